@@ -1,0 +1,1 @@
+"""The gRPC interface of relpredict. Only `relapi.v1` is public."""

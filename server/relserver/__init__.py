@@ -1,0 +1,1 @@
+"""The relpredict server. Private: programs use `relclient` or `relapi.v1`."""

@@ -1,0 +1,1 @@
+"""Thin gRPC servicers, and the conversions between protobuf messages and plain dataclasses."""
