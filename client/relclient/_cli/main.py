@@ -1,0 +1,55 @@
+"""The `relclient` command: finds the subcommand, and turns errors into messages and exit codes."""
+
+import importlib
+import os
+import sys
+from typing import Any
+
+import click
+
+from relclient._cli.output import echo, one_line
+from relclient._errors import Error
+
+_COMMANDS = (
+    "rollup", "series", "parallel", "kofn", "sweep", "diff", "batch", "parts", "optimize", "allocate", "spares", "field",
+)  # fmt: skip
+
+
+class _Commands(click.Group):
+    """Imports only the command that is run."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"relclient._cli.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Error as error:
+            sys.stdout.flush()
+            echo(f"error: {one_line(str(error))}", err=True)
+            ctx.exit(error.exit_code)
+
+
+@click.group(cls=_Commands, name="relclient", context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="relpredict", prog_name="relpredict")
+def cli() -> None:
+    """MIL-HDBK-217 reliability prediction, from a bill of materials to MTBF, availability and R(t).
+
+    \b
+    Example:
+      relclient rollup bom.csv --env GF --mttr 4
+
+    Exit codes: 0 done, 1 a requirement or a batch item failed, 2 bad input, 3 no server, 4 a fault in relpredict.
+    """
+
+
+def main() -> None:
+    # The matrices here are small, and a thread pool for them costs more to start than it saves.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    cli()

@@ -1,0 +1,228 @@
+"""Options that several commands share. Each decorator passes its options to the command as one object."""
+
+import functools
+import math
+import os
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from relapi.durations import parse_hours
+from relapi.v1.board_pb2 import Bom
+from relapi.v1.rating_pb2 import Conditions
+from relapi.v1.system_pb2 import METHOD_CLASSIC, METHOD_EXACT, Evaluation
+from relclient import _settings_files
+from relclient._connection import Connection
+from relclient._errors import InputError
+from relclient._loading import read_bytes
+
+Command = Callable[..., Any]
+Decorator = Callable[[Command], Command]
+
+
+class _Duration(click.ParamType[float]):
+    name = "hours"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        try:
+            return parse_hours(str(value))
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
+
+
+class _Number(click.ParamType[float]):
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        try:
+            if math.isfinite(number := float(value)):
+                return number
+        except ValueError:
+            pass
+        self.fail(f'"{value}" is not a finite number', param, ctx)
+
+
+class _Probability(_Number):
+    name = "probability"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        text = str(value).strip()
+        number = super().convert(text.removesuffix("%"), param, ctx) / (100 if text.endswith("%") else 1)
+        if not 0 < number < 1:
+            self.fail(f'"{value}" must be above 0 and below 1, or a percentage such as 99.9%', param, ctx)
+        return number
+
+
+class _Pair(click.ParamType[tuple[str, str]]):
+    name = "name=value"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[str, str]:
+        name, equals, text = str(value).partition("=")
+        if not equals or not name.strip():
+            self.fail(f'"{value}" must have the form NAME=VALUE', param, ctx)
+        return name.strip(), text.strip()
+
+
+DURATION, NUMBER, PROBABILITY, PAIR = _Duration(), _Number(), _Probability(), _Pair()
+FILE = click.Path(path_type=Path, readable=False)
+
+
+def _bundle(name: str, build: Callable[..., object], options: dict[str, dict[str, Any]]) -> Decorator:
+    """Add `options`, and hand the command `build(**their values)` under `name`."""
+    keys = {flag: flag.removeprefix("--").replace("-", "_") for flag in options}
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def bundled(*args: Any, **values: Any) -> Any:
+            built = build(**{key: values.pop(f"{name}_{key}") for key in keys.values()})
+            return command(*args, **values, **{name: built})
+
+        result: Command = bundled
+        for flag, settings in reversed(options.items()):
+            result = click.option(flag, f"{name}_{keys[flag]}", **settings)(result)
+        return result
+
+    return decorate
+
+
+@dataclass(frozen=True)
+class Target:
+    """The server to use, or the database of the embedded one."""
+
+    server: str | None
+    db: str | None
+    token: str | None
+    ca_file: Path | None
+    timeout_s: float
+
+    def connect(self) -> Connection:
+        return Connection(self.server, self.db, token=self.token, ca_file=self.ca_file, timeout_s=self.timeout_s)
+
+
+def _target(
+    server: str | None, db: str | None, token_file: Path | None, ca_file: Path | None, timeout: float
+) -> Target:
+    token = read_bytes(token_file).decode("utf-8-sig", "replace") if token_file else os.environ.get("RELPREDICT_TOKEN")
+    if timeout <= 0:
+        raise InputError(f"--timeout {timeout:g} must be above 0")
+    return Target(server, db, (token or "").strip() or None, ca_file, timeout)
+
+
+target_options = _bundle(
+    "target",
+    _target,
+    {
+        "--server": {"metavar": "ADDRESS", "help": "A running relserver, as HOST:PORT. Default: an embedded one."},
+        "--db": {"metavar": "URL", "help": "The embedded server's database. Default: in your data folder."},
+        "--token-file": {"type": FILE, "help": "Holds the server's token. Default: $RELPREDICT_TOKEN."},
+        "--ca-file": {"type": FILE, "help": "Use TLS, and trust this certificate."},
+        "--timeout": {"type": NUMBER, "metavar": "SECONDS", "default": 600, "help": "For each call. Default 600."},
+    },
+)
+
+format_option = click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["text", "json", "csv"], case_sensitive=False),
+    default="text",
+    help="Default text.",
+)
+
+_CONDITIONS: dict[str, dict[str, Any]] = {
+    "--env": {"metavar": "CODE", "help": "Environment: GB (the default), GF, GM, NS, AIC, SF and so on."},
+    "--quality": {"metavar": "GRADE", "help": "commercial (the default), military, or pi_Q as a number."},
+    "--stress": {"is_flag": True, "help": "Part stress in place of parts count."},
+    "--edition": {"metavar": "217F|217E", "help": "217E covers microcircuits only, and needs --stress."},
+    "--ambient": {"type": NUMBER, "metavar": "CELSIUS", "help": "For --stress. Default: the environment's."},
+    "--voltage-ratio": {"type": NUMBER, "help": "For --stress: applied over rated voltage. Default 0.5."},
+    "--power-ratio": {"type": NUMBER, "help": "Likewise for power."},
+    "--current-ratio": {"type": NUMBER, "help": "Likewise for current."},
+    "--derating": {"type": FILE, "help": "For --stress: a TOML file of your limits by family."},
+    "--profile": {"type": FILE, "help": "A TOML file of mission phases."},
+    "--quality-file": {"type": FILE, "help": "A TOML file of your own pi_Q by family."},
+    "--interconnect": {"is_flag": True, "help": "Add the bare board and its solder joints."},
+    "--interconnect-input": {"type": PAIR, "multiple": True, "help": "How the bare board is built, such as planes=4."},
+}
+
+
+def _conditions(**given: Any) -> Conditions:
+    conditions = Conditions(
+        environment=given.get("env"),
+        quality=given.get("quality"),
+        stress=given.get("stress") or None,
+        edition=given.get("edition"),
+        ambient_c=given.get("ambient"),
+        voltage_ratio=given.get("voltage_ratio"),
+        power_ratio=given.get("power_ratio"),
+        current_ratio=given.get("current_ratio"),
+    )
+    if path := given.get("derating"):
+        conditions.MergeFrom(_settings_files.read_derating(path))
+    if path := given.get("profile"):
+        conditions.MergeFrom(_settings_files.read_profile(path))
+    if path := given.get("quality_file"):
+        conditions.MergeFrom(_settings_files.read_quality(path))
+    if given.get("interconnect") or given.get("interconnect_input"):
+        conditions.interconnect.SetInParent()
+        conditions.interconnect.inputs.update(dict(given.get("interconnect_input", ())))
+    return conditions
+
+
+def _except(options: dict[str, dict[str, Any]], flags: Collection[str]) -> dict[str, dict[str, Any]]:
+    return {flag: settings for flag, settings in options.items() if flag not in flags}
+
+
+def conditions_options(*, without: Collection[str] = ()) -> Decorator:
+    """Passes `conditions: Conditions`. `without` names flags that the command lacks or defines itself."""
+    return _bundle("conditions", _conditions, _except(_CONDITIONS, without))
+
+
+_EVALUATION: dict[str, dict[str, Any]] = {
+    "--mttr": {"type": DURATION, "help": "Repair time of the leaves that have none: 4, 90min, 2d."},
+    "--no-repair": {"is_flag": True, "help": "Ignore every MTTR."},
+    "--time": {
+        "type": DURATION,
+        "multiple": True,
+        "help": "Mission length, such as 2080 or 5y. Repeatable. Default 1y.",
+    },
+    "--failures": {"type": click.IntRange(0, 2**31 - 1), "metavar": "N", "help": "Give P(0) to P(N). Default 3."},
+    "--method": {"type": click.Choice(["exact", "classic"], case_sensitive=False), "help": "Default exact."},
+}
+
+
+def _evaluation(
+    mttr: float | None = None,
+    no_repair: bool = False,
+    time: Iterable[float] = (),
+    failures: int | None = None,
+    method: str | None = None,
+) -> Evaluation:
+    if no_repair and mttr is not None:
+        raise InputError("--mttr and --no-repair contradict each other: give one of them")
+    return Evaluation(
+        times_hours=time,
+        failures=failures,
+        method=METHOD_CLASSIC if method == "classic" else METHOD_EXACT,
+        mttr_hours=mttr,
+        no_repair=no_repair,
+    )
+
+
+def evaluation_options(*, without: Collection[str] = ()) -> Decorator:
+    """Passes `evaluation: Evaluation`."""
+    return _bundle("evaluation", _evaluation, _except(_EVALUATION, without))
+
+
+reading_options = _bundle(
+    "reading",
+    lambda sheet, column, encoding: Bom(sheet=sheet, columns=dict(column), encoding=encoding),
+    {
+        "--sheet": {"metavar": "NAME", "help": "The sheet to read, by name or number."},
+        "--column": {"type": PAIR, "multiple": True, "metavar": "ROLE=HEADER", "help": "Such as quantity=Anzahl."},
+        "--encoding": {"metavar": "NAME", "help": "Of a text file, such as cp1251. Default: detected."},
+    },
+)
+"""Passes `reading: Bom`, an empty BOM with the reading's overrides, for load_system and load_bom."""
