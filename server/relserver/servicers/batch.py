@@ -25,7 +25,7 @@ class BatchServicer(BatchServiceServicer):
             except Exception as error:
                 if isinstance(error, StoreUnavailableError) or not context.is_active():
                     raise
-                status = status_of(error)
+                status = status_of(error, context)
                 failure = ItemFailure(code=status.code.name, message=status.message, field=status.field)
                 response = RollupEachResponse(id=request.id, failure=failure)
             yield response

@@ -6,7 +6,8 @@ import secrets
 from typing import TYPE_CHECKING
 
 from relserver.serving.access import Access, Tokens
-from relserver.serving.server import Limits, build_server
+from relserver.serving.limits import Limits
+from relserver.serving.server import build_server
 from relserver.serving.services import Services
 
 if TYPE_CHECKING:

@@ -11,8 +11,9 @@ from relparts.errors import PartError, StoreUnavailableError
 from relserver.errors import AbandonedError, InputError, LimitError, NotFoundError
 
 # Percent-encoding can triple these, and a client may refuse trailers past 8 KiB in all.
-MAX_DETAILS_BYTES = 2000
+_MAX_DETAILS_BYTES = 2000
 _MAX_FIELD_BYTES = 200
+_DEADLINE_SLACK_S = 0.05  # the client's clock runs out first, and its cancellation can arrive before ours does
 
 _log = logging.getLogger("relserver")
 
@@ -34,14 +35,23 @@ class Status:
         return (*trailers, (BUSY_KEY, "later")) if self.may_pass else tuple(trailers)
 
 
-def status_of(error: Exception) -> Status:
+def status_of_abandoned(context: grpc.ServicerContext) -> Status:
+    """Why a call's work is no longer wanted."""
+    if context.time_remaining() < _DEADLINE_SLACK_S:
+        return Status(grpc.StatusCode.DEADLINE_EXCEEDED, "the deadline passed")
+    if not context.is_active():
+        return Status(grpc.StatusCode.CANCELLED, "the call was cancelled")
+    return Status(grpc.StatusCode.RESOURCE_EXHAUSTED, "the work passed the server's limit of time for one request")
+
+
+def status_of(error: Exception, context: grpc.ServicerContext) -> Status:
     """What the caller is told. An unexpected error goes to the log, and nothing of it to the caller."""
     if isinstance(error, InputError | PartError):
-        return Status(_input_code(error), _clip(str(error), MAX_DETAILS_BYTES), _clip(error.field, _MAX_FIELD_BYTES))
+        return Status(_input_code(error), _clip(str(error), _MAX_DETAILS_BYTES), _clip(error.field, _MAX_FIELD_BYTES))
     if isinstance(error, StoreUnavailableError):
-        return Status(grpc.StatusCode.UNAVAILABLE, _clip(str(error), MAX_DETAILS_BYTES), may_pass=True)
+        return Status(grpc.StatusCode.UNAVAILABLE, _clip(str(error), _MAX_DETAILS_BYTES), may_pass=True)
     if isinstance(error, AbandonedError | grpc.RpcError):  # reading from a cancelled stream raises the second
-        return Status(grpc.StatusCode.CANCELLED, "the call was cancelled")
+        return status_of_abandoned(context)
     if isinstance(error, MemoryError):
         return Status(grpc.StatusCode.RESOURCE_EXHAUSTED, "the server has too little memory for this request")
     _log.error("internal error", exc_info=error)
