@@ -1,0 +1,1 @@
+"""System mathematics: from a block diagram to its figures."""

@@ -1,0 +1,75 @@
+"""The limits of size, and a meter that bounds the work of a call.
+
+Work is counted in steps, each about the cost of one array element in one numpy operation. It is counted rather than
+timed, so that the same request gets the same answer on every machine.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from relserver.cancellation import checkpoint
+from relserver.errors import LimitError
+
+MAX_BLOCKS = 20_000
+MAX_MENTIONS = 200_000
+MAX_DEPTH = 80  # protobuf refuses messages nested more than 100 deep
+MAX_NAME_LENGTH = 500
+MAX_UNITS = 1_000_000  # in one group
+MAX_TIMES = 10_000
+MAX_FAILURES = 10_000
+MAX_RESULT_BLOCKS = 50_000
+MAX_RESULT_FIGURES = 3_000_000
+MAX_MARKOV_STATES = 500
+MAX_TRANSITIONS = 20_000
+SMALLEST, LARGEST = 1e-30, 1e30  # of a time or a rate
+SMALLEST_SHAPE, LARGEST_SHAPE = 0.05, 1000.0
+
+CALL_STEPS = 2e10
+"""For the figures that a call must give."""
+EXTRA_STEPS = 5e8
+"""For each kind of figure that may be absent instead."""
+PYTHON_STEPS = 1000
+"""The cost of one small numpy call, or of a few lines of Python."""
+_STEPS_BETWEEN_CHECKPOINTS = 5e6
+
+
+class TooMuchWorkError(LimitError):
+    """The allowance is used up."""
+
+
+@dataclass(slots=True)
+class Allowance:
+    """Steps that may still be spent."""
+
+    steps: float
+    unchecked_steps: float = 0.0
+
+    @contextmanager
+    def charged(self) -> Iterator[None]:
+        """Charge the work inside the `with` to this allowance alone."""
+        token = _current.set(self)
+        try:
+            yield
+        finally:
+            _current.reset(token)
+
+
+_current: ContextVar[Allowance | None] = ContextVar("allowance", default=None)
+
+
+def spend(steps: float) -> None:
+    """Announce work that is about to be done. Work that is refused costs nothing."""
+    allowance = _current.get()
+    if allowance is None:
+        return
+    if steps > allowance.steps:
+        raise TooMuchWorkError(
+            "the system is too large to evaluate exactly: ask for fewer times, or evaluate it in parts", "system.blocks"
+        )
+    allowance.steps -= steps
+    allowance.unchecked_steps += steps
+    if allowance.unchecked_steps > _STEPS_BETWEEN_CHECKPOINTS:
+        allowance.unchecked_steps = 0.0
+        checkpoint()
