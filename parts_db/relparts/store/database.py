@@ -98,7 +98,9 @@ def _sqlite_engine(url: URL) -> Engine:
     if path:
         _create_file(path)
     # mode=rw: a file that goes away is not replaced by an empty one. Four slashes keep a UNC host in the path.
-    address = "file://" + path.as_uri().removeprefix("file:").replace("///", "/", 1) + "?mode=rw" if path else ":memory:"
+    address = (
+        "file://" + path.as_uri().removeprefix("file:").replace("///", "/", 1) + "?mode=rw" if path else ":memory:"
+    )
 
     def connect() -> sqlite3.Connection:
         connection = sqlite3.connect(address, _LOCK_WAIT_S, isolation_level=None, check_same_thread=False, uri=True)

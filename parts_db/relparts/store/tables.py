@@ -43,6 +43,8 @@ class HandbookClass(HandbookRow, table=True):
     quality_family: str
     sources: str
     note: str
+    model: str
+    defaults: str
 
 
 class HandbookRate(HandbookRow, table=True):

@@ -16,7 +16,9 @@ def _texts(*names: str) -> list[sa.Column[str]]:
 def _handbook_table(name: str, *columns: sa.Column[Any]) -> None:
     op.create_table(
         name,
-        sa.Column("version", sa.String, sa.ForeignKey("handbook_version.version", ondelete="CASCADE"), primary_key=True),
+        sa.Column(
+            "version", sa.String, sa.ForeignKey("handbook_version.version", ondelete="CASCADE"), primary_key=True
+        ),
         sa.Column("position", sa.Integer, primary_key=True),
         *columns,
         *_texts("standing"),
@@ -39,7 +41,10 @@ def upgrade() -> None:
         sa.Column("version", sa.String, primary_key=True),
         sa.Column("serial", sa.Integer, nullable=False),
     )
-    _handbook_table("handbook_class", *_texts("id", "section", "label", "family", "quality_family", "sources", "note"))
+    _handbook_table(
+        "handbook_class",
+        *_texts("id", "section", "label", "family", "quality_family", "sources", "note", "model", "defaults"),
+    )
     _handbook_table(
         "handbook_rate", *_texts("class_id", "environment"), sa.Column("rate_fpmh", sa.Double, nullable=False)
     )
