@@ -14,6 +14,10 @@ class PartClass(NamedTuple):
     standing: str
     sources: str
     note: str
+    model: str
+    """Its stress model, as module.name within relparts.models."""
+    defaults: str
+    """The inputs that the class implies, mostly from Appendix A: 'bits=32; pins=128'."""
 
 
 class GenericRate(NamedTuple):
