@@ -67,13 +67,17 @@ class Database:
 
     def _translated(self, cause: BaseException) -> Exception:
         if getattr(cause, "sqlite_errorname", "") == "SQLITE_NOTADB":
-            return PartError(f"{self.name} is not a database: name another file with --db", "db")
+            return _not_a_database(self.name)
         if getattr(cause, "sqlite_errorname", "") == "SQLITE_CORRUPT":
             return PartError(f"{self.name} is damaged: restore it from a copy, or name another file with --db", "db")
         reason = str(cause).strip().partition("\n")[0]
         for secret in self._secrets:
             reason = reason.replace(secret, "***")
         return StoreUnavailableError(f"the parts database {self.name} is unavailable: {reason}")
+
+
+def _not_a_database(name: str) -> PartError:
+    return PartError(f"{name} is not a database: name another file with --db", "db")
 
 
 def _postgresql_engine(url: URL) -> Engine:
@@ -122,6 +126,8 @@ def _create_file(path: Path) -> None:
             sqlite3.connect(path).close()
         elif not path.is_file():
             raise PartError(f"{path} is not a file: name a database file, such as {path / 'parts.db'}", "db")
+        elif path.stat().st_size == 1:  # SQLite would take it for an empty database and overwrite it.
+            raise _not_a_database(str(path))
     except (OSError, sqlite3.Error) as error:
         raise PartError(f"{path} cannot be created: {getattr(error, 'strerror', error)}", "db") from None
 

@@ -16,7 +16,7 @@ _DRIVERS = {
     "postgresql": "postgresql+psycopg",
     "postgresql+psycopg": "postgresql+psycopg",
 }
-_MEANT_AS_URL = re.compile(r"[a-z][\w+]+:|.*://|.*\b(host|dbname|password)=", re.IGNORECASE | re.DOTALL)
+_MEANT_AS_URL = re.compile(r"[a-z][\w+]+:|.*://|.*:[^/\\]*@|.*\b(host|dbname|password)=", re.IGNORECASE | re.DOTALL)
 """A Windows drive has one letter before its colon. A mistyped URL must not become the name of a new file."""
 
 
