@@ -12,10 +12,8 @@ from typing import Any
 from relapi.durations import parse_hours
 from relapi.v1 import system_pb2 as pb
 from relclient._errors import InputError
-from relclient._toml import BACKSLASH_HINT, read_bytes, read_toml
-
-MAX_LOADED_BYTES = 256 * 2**20
-"""Of all the BOMs and field records that one system file names."""
+from relclient._loading import MAX_FILE_BYTES, read_bytes
+from relclient._toml import BACKSLASH_HINT, read_toml
 
 _MAX_COUNT = 2**31 - 1
 _FIT_PER_FPMH = 1000.0
@@ -121,12 +119,12 @@ class _Files:
         if any(letter < " " for letter in path.text()):
             raise path.error(f"has a control code: {BACKSLASH_HINT}")
         try:
-            content = read_bytes(locate(self._folder, path.text()), MAX_LOADED_BYTES)
+            content = read_bytes(locate(self._folder, path.text()))
         except InputError as error:
             raise InputError(f"{path.place}: {error} (a {path.key} path is relative to the system file)") from None
         self._loaded_bytes += len(content)
-        if self._loaded_bytes > MAX_LOADED_BYTES:
-            raise path.error(f"brings the system's files past the limit of {MAX_LOADED_BYTES // 2**20} MB in all")
+        if self._loaded_bytes > MAX_FILE_BYTES:
+            raise path.error(f"brings the system's files past the limit of {MAX_FILE_BYTES >> 20} MB in all")
         return content
 
 

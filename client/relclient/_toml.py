@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from relclient._errors import InputError
+from relclient._loading import read_bytes
 
 MAX_BYTES = 8 * 2**20
 
@@ -39,8 +40,10 @@ _LONG_DOTTED_KEY = r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ 
 
 def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The file's top table, or an InputError that names the file and the line."""
-    text = _decode(path, read_bytes(path, MAX_BYTES))
-    text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    content = read_bytes(Path(path))
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{path} is larger than the limit of {MAX_BYTES >> 20} MB for a TOML file")
+    text = _decode(path, content).replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
     if re.search(_LONG_DOTTED_KEY, text):
         raise InputError(f"{path}: a dotted key has more than 32 parts")
     try:
@@ -51,23 +54,6 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
         raise InputError(f"{path}: lists or tables are nested too deeply") from None
     except ValueError:
         raise InputError(f"{path}: a number has too many digits") from None
-
-
-def read_bytes(path: str | os.PathLike[str], max_bytes: int) -> bytes:
-    """A file's bytes, or an InputError. No more than `max_bytes` are ever held."""
-    if Path(path).is_dir():
-        raise InputError(f"{path} is a folder, not a file")
-    chunks, size = [], 0
-    try:
-        with Path(path).open("rb") as file:
-            while size <= max_bytes and (chunk := file.read(2**20)):
-                chunks.append(chunk)
-                size += len(chunk)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror or error}") from None
-    if size > max_bytes:
-        raise InputError(f"{path} is larger than the limit of {max_bytes / 2**20:.0f} MB")
-    return b"".join(chunks)
 
 
 def _decode(path: str | os.PathLike[str], content: bytes) -> str:
