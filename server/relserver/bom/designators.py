@@ -1,0 +1,173 @@
+"""A cell of designators: lists, ranges, a prefix written once, and the words that people add."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from relserver.bom.vocabulary import is_blank, phrases, squash, words
+from relserver.errors import LimitError
+from relserver.tables.model import shorten
+
+MAX_RANGE = 100_000
+"""Designators that the ranges of one cell may stand for."""
+
+PLAIN_LIST = re.compile(r"([A-Za-z]+)[0-9]+(?:[, ]+\1[0-9]+)*+[, ]*")
+"""The usual cell, which needs only splitting: one prefix, no ranges."""
+
+_NUMBERED = re.compile(r"([A-Za-z$#_]{1,12})([0-9]+|\?)[A-Za-z]?(?:[-_.:][\w.]+)?")
+_RANGE = re.compile(r"(|.{0,30}?[^0-9])([0-9]{1,18})-(\1)?([0-9]{1,18})", re.IGNORECASE)
+_RANGE_SIGN = re.compile(r"(?<=[0-9]) ?(?:--?|\.{2,3}|…|~|至| (?:to|thru|through|bis|à) ) ?(?=[A-Za-z$]*[0-9])")
+_BRACKETED_RANGE = re.compile(r"(?<=[A-Za-z])\[([0-9]+)[-:]([0-9]+)\]")
+_REMARK = re.compile(r"\(([^()]*)\)")
+_SEPARATOR = re.compile(r"[,;、|&]| and |(?<=[0-9]) ?[/+] ?(?=[A-Z]{1,3}[0-9])|(?<=[0-9])\. ?(?=[A-Z]{1,3}[0-9])")
+_UNFITTED = "\0"
+"""Stands for a remark such as (DNP) among the tokens. No cell holds it."""
+
+
+class Designators(NamedTuple):
+    """What a cell names."""
+
+    names: tuple[str, ...] = ()
+    unfitted: frozenset[str] = frozenset()
+    """Those of `names` that the cell itself marks."""
+    remark: str = ""
+    """The words that are not designators."""
+    doubt: str = ""
+
+
+def parse_designators(cell: str, quantity: float | None = None) -> Designators:
+    """The designators of a cell. `quantity` settles what the text leaves open.
+
+    >>> parse_designators("R1-R3, R7,9").names
+    ('R1', 'R2', 'R3', 'R7', 'R9')
+    >>> parse_designators("X11 USB connector")[::2]
+    (('X11',), 'USB connector')
+    """
+    if is_blank(cell):
+        return Designators()
+    if PLAIN_LIST.fullmatch(cell):
+        return Designators(tuple(cell.replace(",", " ").split()))
+    remarks: list[str] = []
+
+    def take_remark(match: re.Match[str]) -> str:
+        if squash(match[1]) in phrases("not_fitted", "not_fitted_short"):
+            return f" {_UNFITTED} "
+        remarks.append(match[1])
+        return " "
+
+    text = _BRACKETED_RANGE.sub(r"\1-\2", _RANGE_SIGN.sub("-", _REMARK.sub(take_remark, cell)))
+    pieces = [_tokens(piece) for piece in _SEPARATOR.split(text)]
+    everything = [token for piece in pieces for token in piece]
+    listed: list[str] = []
+    prose: list[str] = []
+    for piece in pieces:
+        count = _count_leading_designators(piece)
+        listed += piece[:count]
+        prose += piece[count:]
+    found = _spell_out(listed, quantity)
+    if prose:
+        whole = _spell_out(everything, quantity)
+        if _are_all_designators(prose, len(found.names), len(whole.names), quantity):
+            found, prose = whole, []
+    return found._replace(remark=" ".join(word for word in (*prose, *remarks) if word != _UNFITTED))
+
+
+def _tokens(piece: str) -> list[str]:
+    tokens = piece.split()
+    if len(tokens) == 2 and tokens[1].isdecimal() and tokens[0].lower() in words("prefixes"):
+        return ["".join(tokens)]
+    return [
+        _UNFITTED if token.lower().rstrip(":") in phrases("not_fitted") else token
+        for token in tokens
+        if not is_blank(token)
+    ]
+
+
+def _count_leading_designators(tokens: list[str]) -> int:
+    """A word on its own is a designator, as RESET is. Among several words, only the numbered ones at the start are."""
+    if len(tokens) - tokens.count(_UNFITTED) == 1:
+        return len(tokens)
+    for count, token in enumerate(tokens):
+        if not (token == _UNFITTED or _NUMBERED.fullmatch(token) or (count and token.replace("-", "").isdecimal())):
+            return count
+    return len(tokens)
+
+
+def _are_all_designators(prose: list[str], without: int, with_prose: int, quantity: float | None) -> bool:
+    """Whether words that are separated by spaces are designators, such as "SW1 RESET BOOT", or a remark."""
+    capitals = not any(map(str.islower, "".join(prose)))
+    if quantity == with_prose:
+        return capitals or without > 0 or any(map(_NUMBERED.fullmatch, prose))
+    return capitals and quantity != without and (without > 0 or quantity is None)
+
+
+def _spell_out(tokens: list[str], quantity: float | None) -> Designators:
+    names: list[str] = []
+    unfitted: set[str] = set()
+    latest: list[str] = []
+    prefix = doubt = ""
+    may_be_pins = quantity == len(tokens) - tokens.count(_UNFITTED)
+    for token in tokens:
+        if token == _UNFITTED:
+            unfitted.update(latest)
+            continue
+        if prefix and token.replace("-", "", 1).isdecimal():
+            token = prefix + token
+        latest, token_doubt = _expand(token, may_be_pins, MAX_RANGE - len(names))
+        doubt = doubt or token_doubt
+        names += latest
+        prefix = latest[-1].rstrip("0123456789") if latest[-1][-1].isdigit() else ""
+    if tokens[:1] == [_UNFITTED]:
+        unfitted.update(names)
+    elif tokens.count(_UNFITTED) == 1 and tokens[-1] == _UNFITTED and len(unfitted) < len(names):
+        doubt = f'the "not fitted" mark was taken for {shorten(tokens[-2])} alone'
+    return Designators(tuple(names), frozenset(unfitted), doubt=doubt)
+
+
+def _expand(token: str, may_be_pins: bool, room: int) -> tuple[list[str], str]:
+    """The designators of one token, and any doubt. X1-2 is pin 2 of X1 where the quantity says so."""
+    if "-" not in token:
+        return [token], ""
+    match = _RANGE.fullmatch(token)
+    if not match or not match[1]:
+        broken = re.fullmatch(r"[A-Za-z]{1,3}[0-9]+[A-Za-z]?-(?:[A-Za-z]{1,3}[0-9]+[A-Za-z]?)?", token)
+        return [token], f'"{token}" is not a range and was taken as one designator' if broken else ""
+    prefix, first, repeated, last = match.groups()
+    if not repeated:
+        if may_be_pins:
+            return [token], ""
+        last = first[: max(len(first) - len(last), 0)] + last  # C110-12
+        if int(last) <= int(first):
+            return [token], f'"{token}" is not a range and was taken as one designator'
+    low, high = sorted((int(first), int(last)))
+    if high - low >= room:
+        raise LimitError(f'the range "{token}" passes the limit of {MAX_RANGE:,} designators in a cell', "content")
+    digits = len(first) if first.startswith("0") else 0
+    names = [f"{prefix}{number:0{digits}}" for number in range(low, high + 1)]
+    return names, f'the range "{token}" runs backwards and was turned round' if int(last) < int(first) else ""
+
+
+def is_numbered(name: str) -> bool:
+    """Whether this has the usual form of a designator: letters, then a number."""
+    return _NUMBERED.fullmatch(name) is not None
+
+
+def starts_with_designator(cell: str) -> bool:
+    """Whether a cell of unknown meaning begins as designators do, unlike a part number or a package.
+
+    >>> [starts_with_designator(cell) for cell in ("R12, R13", "U$3", "C0603", "BC547", "C25804")]
+    [True, True, False, False, False]
+    """
+    match = re.match(r"([A-Za-z$]{1,4})(?:[1-9][0-9]{0,3}|0[0-9]?|\?)[A-Za-z]?(?:$|[-,; .~_])", cell)
+    return match is not None and match[1].lower() in words("prefixes")
+
+
+def prefixes_of(names: Iterable[str]) -> tuple[str, ...]:
+    """The distinct designators without their numbers, sorted.
+
+    >>> prefixes_of(["RT1", "r2", "R10A", "U$3", "RESET"])
+    ('R', 'RESET', 'RT', 'U$')
+    """
+    stems = {name.rstrip("0123456789?*") for name in names}
+    prefixes = {(match[1] if (match := _NUMBERED.fullmatch(stem)) else stem).upper() for stem in stems}
+    return tuple(sorted(prefixes - {""}))

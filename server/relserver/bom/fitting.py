@@ -1,0 +1,166 @@
+"""The ways in which a BOM says that a part is not fitted."""
+
+import re
+from functools import cache, lru_cache
+from typing import Literal, NamedTuple
+
+from relserver.bom.designators import parse_designators
+from relserver.bom.vocabulary import fold, is_blank, phrases, split_words, squash, words
+from relserver.tables.model import shorten
+
+_LONGEST_PHRASE_WORDS = 4
+_PASSIVES = frozenset({"R", "C", "L", "FB", "RN"})
+_CONTACTS = frozenset({"S", "SW", "K", "RL", "RLY", "REL", "JP", "SJ", "SB", "BTN"})
+_PART_OF_TEXT = re.compile(r"[,;/|:()\[\]*!]|\. | - ")
+_TAGGED = re.compile(r"([A-Za-z.]{2,4}) ?([-/(_ ,]).+|.+?([-/(_ ,\[]) ?([A-Za-z.]{2,4})[)\]]?")
+_MAY_BE_TAGGED = re.compile(r"(?:^|[^a-z0-9])n[./]?[a-z](?:$|[^a-z0-9])")
+_LIST = re.compile(r"(?<![\w$])[A-Z$]{1,6}[0-9]+[A-Z]?(?:[-,; &]+(?:and )?(?:[A-Z$]{1,6})?[0-9]+[A-Z]?)*+(?!\w)", re.I)
+
+
+class Verdict(NamedTuple):
+    """What one cell says."""
+
+    unfitted: bool = False
+    only: frozenset[str] = frozenset()
+    """The designators that it is about, in upper case, where it names some."""
+    doubt: str = ""
+
+
+FITTED = Verdict()
+_UNFITTED = Verdict(unfitted=True)
+
+
+@cache
+def _phrase_starts() -> frozenset[str]:
+    """The first word of each phrase, and the phrase as one word: a quick test that most text fails."""
+    return phrases("not_fitted") | {split_words(phrase)[0] for phrase in words("not_fitted")}
+
+
+def mentions_not_fitted(text: str) -> bool:
+    """Whether the text holds one of the phrases that have no other meaning.
+
+    >>> mentions_not_fitted("10k, do not fit"), mentions_not_fitted("TPS2DNP1")
+    (True, False)
+    """
+    found = split_words(text)
+    starts = _phrase_starts()
+    return not starts.isdisjoint(found) and any(
+        "".join(found[start : start + length]) in phrases("not_fitted")
+        for start, word in enumerate(found)
+        if word in starts
+        for length in range(1, _LONGEST_PHRASE_WORDS + 1)
+    )
+
+
+def _is_mark(text: str) -> bool:
+    return squash(text) in phrases("not_fitted", "not_fitted_short", "not_fitted_alone")
+
+
+def is_not_fitted_heading(text: str) -> bool:
+    """Whether a heading or a sheet's name says "not fitted" and nothing more.
+
+    >>> is_not_fitted_heading("Optional components (DNF=Do Not Fit)"), is_not_fitted_heading("BOM without DNP")
+    (True, False)
+    """
+    parts = ["".join(w for w in split_words(part) if w not in words("filler")) for part in re.split("[(=/]", text)]
+    said = [part for part in parts if part]
+    return bool(said) and all(part in phrases("not_fitted") or part in ("np", "nf", "nc", "notused") for part in said)
+
+
+def answer(cell: str) -> Literal["yes", "no", "fitted", "not fitted", ""]:
+    """What a cell of a yes/no column says, or "" if it is none of these."""
+    word = fold(cell).rstrip(".").removesuffix(".0")
+    if word in words("yes"):
+        return "yes"
+    if word in words("no"):
+        return "no"
+    if word in words("fitted"):
+        return "fitted"
+    return "not fitted" if _is_mark(cell) or squash(cell) == "excludedfrombom" else ""
+
+
+@lru_cache(maxsize=1024)
+def judge_flag(cell: str, yes_means_fitted: bool) -> Verdict:
+    """A cell of a column such as Fitted or DNP. An empty one means fitted in both."""
+    if is_blank(cell):
+        return FITTED
+    said = answer(cell)
+    if said:
+        return Verdict(unfitted=said in ("not fitted", "no" if yes_means_fitted else "yes"))
+    if not yes_means_fitted and _LIST.fullmatch(cell):
+        return Verdict(True, _named(cell))
+    verdict = FITTED if cell.startswith(",") or cell.endswith(",") else judge_remark(cell)  # KiCad joins unlike cells
+    return verdict if verdict.unfitted else Verdict(doubt="is neither yes nor no")
+
+
+def _named(text: str) -> frozenset[str]:
+    return frozenset(name.upper() for found in _LIST.findall(text) for name in parse_designators(found).names)
+
+
+@lru_cache(maxsize=4096)
+def judge_remark(text: str) -> Verdict:
+    """A description or a remark.
+
+    >>> judge_remark("Do not mount").unfitted, sorted(judge_remark("NF(C12 C19)").only)
+    (True, ['C12', 'C19'])
+    """
+    listed = re.fullmatch(r"(N[FPCM]) ?[(:] ?(.*?)\)?", text, re.IGNORECASE)
+    if listed and _LIST.fullmatch(listed[2]):
+        return Verdict(True, _named(listed[2]))
+    if not mentions_not_fitted(text):
+        return FITTED
+    if words("conditions").isdisjoint(split_words(text)):
+        if _is_mark(" ".join(w for w in split_words(_LIST.sub(" ", text)) if w not in words("filler"))):
+            return Verdict(True, _named(text))
+        if any(squash(part) in phrases("not_fitted") for part in _PART_OF_TEXT.split(text)):
+            return Verdict(True, _named(text))
+        if squash(text.split()[0]) in phrases("not_fitted") or squash(text.split()[-1]) in phrases("not_fitted"):
+            return Verdict(True, _named(text))
+    return Verdict(doubt="may mean that the part is not fitted")
+
+
+def judge_number(number: str) -> Verdict:
+    """A part number, which may be a mark in place of one."""
+    return _UNFITTED if number[:1].isalpha() and squash(number) in phrases("not_fitted") else FITTED
+
+
+def judge_value(value: str, prefixes: tuple[str, ...], has_part_number: bool) -> Verdict:
+    """A value, which may be or carry a mark: DNP, NP, NA(10k), 10k/NC."""
+    if mentions_not_fitted(value):
+        conditional = not words("conditions").isdisjoint(split_words(value))
+        return Verdict(doubt="may mean that the part is not fitted") if conditional else _UNFITTED
+    if value[:1].isalpha() and _is_mark(value):
+        word = squash(value)
+        passive = bool(prefixes) and _PASSIVES.issuperset(prefixes)
+        if word == "na" and (has_part_number or not passive):
+            return FITTED if has_part_number or "/" in value else Verdict(doubt='may mean "not assembled"')
+        if word in ("nc", "open") and not _CONTACTS.isdisjoint(prefixes):
+            return Verdict(doubt="may mean not fitted, or the state of a contact")
+        return _UNFITTED
+    return _judge_tag(value, prefixes) if _MAY_BE_TAGGED.search(value.lower()) else FITTED
+
+
+def _judge_tag(value: str, prefixes: tuple[str, ...]) -> Verdict:
+    match = _TAGGED.fullmatch(value[:200])
+    if not match:
+        return FITTED
+    leads = bool(match[1]) and squash(match[1]) in words("not_fitted_short")
+    if not leads:
+        match = _TAGGED.fullmatch("0" + value[:200])
+    if not match or not (leads or squash(match[4] or "") in words("not_fitted_short")):
+        return FITTED
+    tag, joint = (squash(match[1]), match[2]) if leads else (squash(match[4]), match[3])
+    if tag in ("nf", "nm", "ns") and not leads and joint in " -_" and value[: match.start(3) - 1][-1:].isdigit():
+        return FITTED  # a unit: 100 nF, 850 nm
+    if tag == "nc" and not _CONTACTS.isdisjoint(prefixes):
+        return FITTED
+    if tag == "np" and not leads and "C" in prefixes and re.search("[0-9] ?[uµμ]", value, re.IGNORECASE):
+        return Verdict(doubt="may mean non-polar, or not placed")
+    if joint in "/([" or (prefixes and _PASSIVES.issuperset(prefixes)):
+        return _UNFITTED
+    return FITTED if joint == "-" else Verdict(doubt="may mean that the part is not fitted")
+
+
+def says(header: str, cell: str) -> str:
+    """The start of a reason or a warning."""
+    return f'column {shorten(header)} says "{shorten(cell)}"'
