@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from databases import db_url, postgres  # noqa: F401
 
 from relclient import Client
 from relclient._cli.main import cli

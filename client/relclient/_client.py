@@ -29,7 +29,7 @@ def _element(member: _Member) -> pb.Element:
 class Client(Connection):
     """A connection to a relserver, or to an embedded one if no address is given. Close it, or use it in a `with`.
 
-    The methods cover the main job. Every RPC is also on the stubs `prediction`, `parts`, `analysis`, `diff` and `batch`.
+    The methods cover the main job. Every RPC is on the stubs `prediction`, `parts`, `analysis`, `diff` and `batch`.
     A member of `series`, `parallel` or `k_of_n` is a leaf Block, a BOM or system file, an earlier result, or a pair
     of one of these and a count.
     """

@@ -11,8 +11,11 @@ from relclient._cli.output import echo, one_line
 from relclient._errors import Error
 
 _COMMANDS = (
-    "rollup", "series", "parallel", "kofn", "sweep", "diff", "batch", "parts", "optimize", "allocate", "spares", "field",
+    "rollup", "series", "parallel", "kofn", "sweep", "diff", "batch", "parts",
+    "optimize", "allocate", "spares", "field",
 )  # fmt: skip
+ARGUMENTS = "relclient.arguments"
+"""The key in the context's `meta` of the words as they were typed."""
 
 
 class _Commands(click.Group):
@@ -26,6 +29,10 @@ class _Commands(click.Group):
             return None
         command: click.Command = importlib.import_module(f"relclient._cli.{cmd_name}").command
         return command
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta[ARGUMENTS] = list(args)
+        return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

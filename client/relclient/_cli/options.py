@@ -1,8 +1,12 @@
 """Options that several commands share. Each decorator passes its options to the command as one object."""
 
+import codecs
 import functools
 import math
 import os
+import shlex
+import subprocess
+import sys
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,8 +19,10 @@ from relapi.v1.board_pb2 import Bom
 from relapi.v1.rating_pb2 import Conditions
 from relapi.v1.system_pb2 import METHOD_CLASSIC, METHOD_EXACT, Evaluation
 from relclient import _settings_files
+from relclient._cli.main import ARGUMENTS
 from relclient._connection import Connection
 from relclient._errors import InputError
+from relclient._gates import Gate
 from relclient._loading import read_bytes
 
 Command = Callable[..., Any]
@@ -38,11 +44,12 @@ class _Number(click.ParamType[float]):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
         try:
-            if math.isfinite(number := float(value)):
-                return number
+            number = float(value)
         except ValueError:
-            pass
-        self.fail(f'"{value}" is not a finite number', param, ctx)
+            number = math.nan
+        if not math.isfinite(number):
+            self.fail(f'"{value}" is not a finite number', param, ctx)
+        return number
 
 
 class _Probability(_Number):
@@ -102,26 +109,33 @@ class Target:
         return Connection(self.server, self.db, token=self.token, ca_file=self.ca_file, timeout_s=self.timeout_s)
 
 
+def _read_token(path: Path) -> str:
+    content = read_bytes(path)
+    text = content.decode("utf-16" if content.startswith(codecs.BOM_UTF16_LE) else "utf-8-sig", "replace")
+    tokens = [line.strip() for line in text.splitlines() if line.strip() and not line.lstrip().startswith("#")]
+    if len(tokens) != 1:
+        raise InputError(f"{path} must hold one token, and holds {len(tokens)}")
+    return tokens[0]
+
+
 def _target(
     server: str | None, db: str | None, token_file: Path | None, ca_file: Path | None, timeout: float
 ) -> Target:
-    token = read_bytes(token_file).decode("utf-8-sig", "replace") if token_file else os.environ.get("RELPREDICT_TOKEN")
+    token = _read_token(token_file) if token_file else os.environ.get("RELPREDICT_TOKEN")
     if timeout <= 0:
         raise InputError(f"--timeout {timeout:g} must be above 0")
     return Target(server, db, (token or "").strip() or None, ca_file, timeout)
 
 
-target_options = _bundle(
-    "target",
-    _target,
-    {
-        "--server": {"metavar": "ADDRESS", "help": "A running relserver, as HOST:PORT. Default: an embedded one."},
-        "--db": {"metavar": "URL", "help": "The embedded server's database. Default: in your data folder."},
-        "--token-file": {"type": FILE, "help": "Holds the server's token. Default: $RELPREDICT_TOKEN."},
-        "--ca-file": {"type": FILE, "help": "Use TLS, and trust this certificate."},
-        "--timeout": {"type": NUMBER, "metavar": "SECONDS", "default": 600, "help": "For each call. Default 600."},
-    },
-)
+_TARGET: dict[str, dict[str, Any]] = {
+    "--server": {"metavar": "ADDRESS", "help": "A running relserver, as HOST:PORT. Default: an embedded one."},
+    "--db": {"metavar": "URL", "help": "The embedded server's database. Default: in your data folder."},
+    "--token-file": {"type": FILE, "help": "Holds the server's token. Default: $RELPREDICT_TOKEN."},
+    "--ca-file": {"type": FILE, "help": "Use TLS, and trust this certificate."},
+    "--timeout": {"type": NUMBER, "metavar": "SECONDS", "default": 600, "help": "For each call. Default 600."},
+}
+target_options = _bundle("target", _target, _TARGET)
+"""Passes `target: Target`."""
 
 format_option = click.option(
     "--format",
@@ -226,3 +240,32 @@ reading_options = _bundle(
     },
 )
 """Passes `reading: Bom`, an empty BOM with the reading's overrides, for load_system and load_bom."""
+
+gate_options = _bundle(
+    "gate",
+    lambda min_mtbf, min_availability, strict: Gate(min_mtbf, min_availability, strict),
+    {
+        "--min-mtbf": {"type": DURATION, "help": "Exit 1 below this MTBF, or if a line is unrated."},
+        "--min-availability": {"type": PROBABILITY, "help": "Exit 1 below this, or if a line is unrated."},
+        "--strict": {"is_flag": True, "help": "Exit 1 if a line is unrated, or above a rating or a derating limit."},
+    },
+)
+"""Passes `gate: Gate`."""
+
+
+def settings_files() -> list[Path]:
+    """The files that the running command's conditions were read from."""
+    values = click.get_current_context().params
+    return [path for name, path in values.items() if name.startswith("conditions_") and isinstance(path, Path)]
+
+
+def command_text() -> str:
+    """The running command as typed, without the options that say where it ran, which may hold a password."""
+    kept, skips_next = ["relclient"], False
+    for word in click.get_current_context().meta[ARGUMENTS]:
+        flag, equals, _ = word.partition("=")
+        if not skips_next and flag not in _TARGET:
+            kept.append(word)
+        skips_next = not skips_next and flag in _TARGET and not equals
+    text = subprocess.list2cmdline(kept) if sys.platform == "win32" else shlex.join(kept)
+    return text.encode("utf-8", "replace").decode()

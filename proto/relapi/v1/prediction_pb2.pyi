@@ -505,7 +505,7 @@ class SweepRequest(_message.Message):
     def conditions(self) -> _rating_pb2.Conditions: ...
     @_builtins.property
     def environments(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Default: each board's own."""
+        """Codes, or the one word "all". Default: each board's own."""
 
     @_builtins.property
     def ambients_c(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:

@@ -1,0 +1,77 @@
+"""The Sweep call: one system at each pair of an environment and a temperature."""
+
+from dataclasses import replace
+from itertools import product
+
+from relapi.v1.prediction_pb2 import SweepPoint, SweepRequest, SweepResponse
+from relapi.v1.rating_pb2 import Conditions
+from relparts.store import Store
+from relserver.errors import InputError, LimitError
+from relserver.servicers.resolving import Resolved, Resolver
+from relserver.servicers.system_messages import evaluation_from_message, result_to_message
+from relserver.system import evaluate
+
+MAX_POINTS = 1000
+_NOT_IN_217E = "MF"
+
+
+def sweep(store: Store, request: SweepRequest) -> SweepResponse:
+    evaluation = replace(evaluation_from_message(request.evaluation), brief=True, importance=False)
+    environments, ambients = _environments(store, request), request.ambients_c or [None]
+    if (count := len(environments) * len(ambients)) > MAX_POINTS:
+        raise LimitError(f"a sweep of {count:,} points is over the limit of {MAX_POINTS:,}", "ambients_c")
+    if not any(block.HasField("board") for block in request.system.blocks):
+        raise InputError("a sweep moves the rates of BOMs, and this system has none", "system")
+    if request.ambients_c and not any(conditions.stress for conditions in _all_conditions(request)):
+        raise InputError("a parts count does not depend on temperature: add --stress", "conditions.stress")
+    resolver = Resolver(store)
+    response = SweepResponse()
+    seen: dict[str, None] = {}
+    for environment, ambient_c in product(environments, ambients):
+        forced = Conditions(environment=environment, ambient_c=ambient_c)
+        resolved = resolver.resolve(request.system, request.conditions, forced)
+        outcome = evaluate(resolved.system, evaluation)
+        point = _point(resolved, ambient_c)
+        point.system.CopyFrom(result_to_message(outcome.system))
+        response.points.append(point)
+        if not seen or len(response.points) == count:  # The ends say all that the points between would repeat.
+            seen |= dict.fromkeys([*resolved.warnings, *outcome.warnings, *_pinned(request)])
+    response.warnings.extend(seen)
+    return response
+
+
+def _all_conditions(request: SweepRequest) -> list[Conditions]:
+    return [request.conditions, *(block.board.conditions for block in request.system.blocks)]
+
+
+def _environments(store: Store, request: SweepRequest) -> list[str]:
+    if [code.lower() for code in request.environments] != ["all"]:
+        return list(request.environments) or [""]
+    is_217e = any(conditions.edition.upper().endswith("E") for conditions in _all_conditions(request))
+    return [code for code in store.handbook().environments if not (is_217e and code == _NOT_IN_217E)]
+
+
+def _point(resolved: Resolved, ambient_c: float | None) -> SweepPoint:
+    environments = {board.conditions.environment for board in resolved.boards}
+    boards = [board.rated for board in resolved.boards]
+    return SweepPoint(
+        environment=environments.pop() if len(environments) == 1 else "",
+        ambient_c=ambient_c,
+        unrated_lines=sum(board.unrated_lines for board in boards),
+        overstressed_lines=sum(
+            len(lines)
+            for board in boards
+            for part, lines in zip(board.parts, board.lines, strict=True)
+            if part.overstress
+        ),
+    )
+
+
+def _pinned(request: SweepRequest) -> list[str]:
+    phases = [phase for conditions in _all_conditions(request) for phase in conditions.phases]
+    names = [
+        phase.name
+        for phase in phases
+        if (request.environments and phase.environment) or (request.ambients_c and phase.HasField("ambient_c"))
+    ]
+    return [f"these phases keep their own environment or temperature: {', '.join(names)}"] if names else []
