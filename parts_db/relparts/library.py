@@ -16,6 +16,7 @@ _QUANTITY = re.compile(
     r"\d+(?:[.,]\d+)? ?(?:[pnuµμmkgrv]\d{0,2})? ?(?:f|h|ω|r|ohms?|hz|v|a|w)?(?:$|[\s/,;_@(])", re.IGNORECASE
 )
 _MOST_DIGITS_OF_A_BARE_VALUE = 3
+_ROUNDED = re.compile(r"\d(?:[.,]\d+)?[Ee]\+\d\d")
 
 
 def key_of(entry: LibraryEntry) -> str:
@@ -27,7 +28,16 @@ def key_of(entry: LibraryEntry) -> str:
 
 def is_part_number(text: str) -> bool:
     """Whether a cell can name one part, unlike "TBD", "any" or "generic"."""
-    return any(map(str.isdigit, text))
+    return any(map(str.isdigit, text)) and not is_rounded(text)
+
+
+def is_rounded(text: str) -> bool:
+    """Whether a spreadsheet has taken a long part number for an amount, and kept only its first digits.
+
+    >>> is_rounded("7.44771E+11"), is_rounded("1E5")
+    (True, False)
+    """
+    return _ROUNDED.fullmatch(text) is not None
 
 
 def describing_texts(text: PartText) -> tuple[str, ...]:
@@ -36,10 +46,10 @@ def describing_texts(text: PartText) -> tuple[str, ...]:
     return tuple(cell.strip() or ABSENT for cell in cells)
 
 
-def _is_quantity(value: str) -> bool:
+def is_quantity(value: str) -> bool:
     """Whether a value is an amount, which a part number such as 1N* must not match.
 
-    >>> [_is_quantity(value) for value in ("1nF", "2n2 50V", "100", "1N4148", "7805")]
+    >>> [is_quantity(value) for value in ("1nF", "2n2 50V", "100", "1N4148", "7805")]
     [True, True, True, False, False]
     """
     return len(value) <= _MOST_DIGITS_OF_A_BARE_VALUE if value.isdigit() else _QUANTITY.match(value) is not None
@@ -71,7 +81,7 @@ class Library:
         described = _BETWEEN_FIELDS.join(map(fold, describing_texts(text)))
         if key := self._descriptions_with_exact_value.best(described):
             return key
-        numbers = [fold(cell) for cell in (text.mpn, text.value) if cell and not _is_quantity(cell)]
+        numbers = [fold(cell) for cell in (text.mpn, text.value) if cell and not is_quantity(cell)]
         for number in numbers:
             if escape(number) in self.entries:
                 return escape(number)

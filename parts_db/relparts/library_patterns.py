@@ -1,4 +1,4 @@
-"""Patterns of part numbers: `*` is any run of characters, `?` is one, and `[*]` and `[?]` are those signs themselves."""
+"""Patterns: `*` is any run of characters, `?` is one, and `[*]` and `[?]` are those signs themselves."""
 
 import re
 import unicodedata

@@ -97,7 +97,7 @@ def _postgresql_engine(url: URL) -> Engine:
 
 
 def _sqlite_engine(url: URL) -> Engine:
-    """SQLite keeps its rollback journal, which unlike a write-ahead log leaves one file and works on a network drive."""
+    """Keeps the rollback journal, which unlike a write-ahead log leaves one file and works on a network drive."""
     path = Path(url.database) if url.database else None
     if path:
         _create_file(path)

@@ -3,6 +3,7 @@
 Rows are kept by data version, so servers of different releases can share a database and each reads only its own.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import Connection, delete, func, select, text
@@ -32,15 +33,16 @@ def write_handbook(connection: Connection, handbook: HandbookRows) -> None:
     """Add a version that the database lacks."""
     from sqlmodel import col
 
-    from relparts.store.tables import HandbookClass, HandbookFigure, HandbookRate, HandbookVersion, insert_rows
+    from relparts.store.tables import HandbookClass, HandbookFigure, HandbookRate, HandbookVersion, Row, insert_rows
 
     serial = (connection.scalar(select(func.max(HandbookVersion.serial))) or 0) + 1
     connection.execute(delete(HandbookVersion).where(col(HandbookVersion.serial) <= serial - VERSIONS_KEPT))
     insert_rows(connection, HandbookVersion, [{"version": handbook.version, "serial": serial}])
-    for table, rows in (
-        (HandbookClass, handbook.classes),
-        (HandbookRate, handbook.rates),
-        (HandbookFigure, handbook.figures),
-    ):
+    tables: dict[type[Row], Sequence[PartClass | GenericRate | Figure]] = {
+        HandbookClass: handbook.classes,
+        HandbookRate: handbook.rates,
+        HandbookFigure: handbook.figures,
+    }
+    for table, rows in tables.items():
         numbered = ({"version": handbook.version, "position": at, **row._asdict()} for at, row in enumerate(rows))
         insert_rows(connection, table, numbered)

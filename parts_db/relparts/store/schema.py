@@ -29,7 +29,7 @@ def is_current(database: Database, connection: Connection) -> bool:
             "belongs to another program: upgrade relpredict, or name another database with --db",
             "db",
         )
-    return revision == REVISIONS[-1]
+    return bool(revision == REVISIONS[-1])
 
 
 def upgrade(connection: Connection) -> None:

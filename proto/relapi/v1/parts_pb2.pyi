@@ -121,6 +121,110 @@ class GenericRate(_message.Message):
 Global___GenericRate: _TypeAlias = GenericRate  # noqa: Y015
 
 @_typing.final
+class PartModel(_message.Message):
+    """How one method rates a class."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FORMULA_FIELD_NUMBER: _builtins.int
+    GRADES_FIELD_NUMBER: _builtins.int
+    INPUTS_FIELD_NUMBER: _builtins.int
+    formula: _builtins.str
+    """In symbols."""
+    @_builtins.property
+    def grades(self) -> _containers.RepeatedCompositeFieldContainer[Global___QualityGrade]:
+        """Empty if the model has no pi_Q."""
+
+    @_builtins.property
+    def inputs(self) -> _containers.RepeatedCompositeFieldContainer[Global___DeclaredInput]: ...
+    def __init__(
+        self,
+        *,
+        formula: _builtins.str = ...,
+        grades: _abc.Iterable[Global___QualityGrade] | None = ...,
+        inputs: _abc.Iterable[Global___DeclaredInput] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["formula", b"formula", "grades", b"grades", "inputs", b"inputs"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PartModel: _TypeAlias = PartModel  # noqa: Y015
+
+@_typing.final
+class QualityGrade(_message.Message):
+    """A row of a table of quality factors."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    PI_Q_FIELD_NUMBER: _builtins.int
+    SECTION_FIELD_NUMBER: _builtins.int
+    STANDING_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    pi_q: _builtins.float
+    section: _builtins.str
+    standing: _builtins.str
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        pi_q: _builtins.float = ...,
+        section: _builtins.str = ...,
+        standing: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "pi_q", b"pi_q", "section", b"section", "standing", b"standing"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___QualityGrade: _TypeAlias = QualityGrade  # noqa: Y015
+
+@_typing.final
+class DeclaredInput(_message.Message):
+    """An input that a stress model takes."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    LABEL_FIELD_NUMBER: _builtins.int
+    UNIT_FIELD_NUMBER: _builtins.int
+    RANGE_FIELD_NUMBER: _builtins.int
+    DEFAULT_VALUE_FIELD_NUMBER: _builtins.int
+    COLUMNS_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """As in BomLine.inputs."""
+    label: _builtins.str
+    unit: _builtins.str
+    range: _builtins.str
+    """In words: what the handbook covers, or the choices."""
+    default_value: _builtins.str
+    """In words: what is used if it is not given."""
+    @_builtins.property
+    def columns(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The BOM headers that give it, besides its name."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        label: _builtins.str = ...,
+        unit: _builtins.str = ...,
+        range: _builtins.str = ...,
+        default_value: _builtins.str = ...,
+        columns: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["columns", b"columns", "default_value", b"default_value", "label", b"label", "name", b"name", "range", b"range", "unit", b"unit"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeclaredInput: _TypeAlias = DeclaredInput  # noqa: Y015
+
+@_typing.final
 class LibraryEntry(_message.Message):
     """What the user has recorded about a part.
 
@@ -328,22 +432,28 @@ class ListPartClassesResponse(_message.Message):
     PART_CLASSES_FIELD_NUMBER: _builtins.int
     NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     TOTAL_SIZE_FIELD_NUMBER: _builtins.int
+    ENVIRONMENTS_FIELD_NUMBER: _builtins.int
     next_page_token: _builtins.str
     """Empty on the last page."""
     total_size: _builtins.int
     """On all pages together."""
     @_builtins.property
     def part_classes(self) -> _containers.RepeatedCompositeFieldContainer[Global___PartClass]: ...
+    @_builtins.property
+    def environments(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The codes of the handbook's environments, in its order."""
+
     def __init__(
         self,
         *,
         part_classes: _abc.Iterable[Global___PartClass] | None = ...,
         next_page_token: _builtins.str = ...,
         total_size: _builtins.int | None = ...,
+        environments: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_total_size", b"_total_size", "total_size", b"total_size"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_total_size", b"_total_size", "next_page_token", b"next_page_token", "part_classes", b"part_classes", "total_size", b"total_size"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_total_size", b"_total_size", "environments", b"environments", "next_page_token", b"next_page_token", "part_classes", b"part_classes", "total_size", b"total_size"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__total_size: _TypeAlias = _typing.Literal["total_size"]  # noqa: Y015
     _WhichOneofArgType__total_size: _TypeAlias = _typing.Literal["_total_size", b"_total_size"]  # noqa: Y015
@@ -380,16 +490,26 @@ class GetPartClassResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     PART_CLASS_FIELD_NUMBER: _builtins.int
+    PARTS_COUNT_FIELD_NUMBER: _builtins.int
+    PART_STRESS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def part_class(self) -> Global___PartClass: ...
+    @_builtins.property
+    def parts_count(self) -> Global___PartModel:
+        """Absent for a class that only has a stress model."""
+
+    @_builtins.property
+    def part_stress(self) -> Global___PartModel: ...
     def __init__(
         self,
         *,
         part_class: Global___PartClass | None = ...,
+        parts_count: Global___PartModel | None = ...,
+        part_stress: Global___PartModel | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["part_class", b"part_class"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["part_class", b"part_class", "part_stress", b"part_stress", "parts_count", b"parts_count"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["part_class", b"part_class"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["part_class", b"part_class", "part_stress", b"part_stress", "parts_count", b"parts_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -1,0 +1,1 @@
+"""The parts library as sheets: checking entries, importing, exporting, and reviewing a BOM's guesses."""
