@@ -38,12 +38,17 @@ _HINTS = (
 _LONG_DOTTED_KEY = r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){32}"""
 
 
-def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """The file's top table, or an InputError that names the file and the line."""
+def read_text(path: str | os.PathLike[str]) -> str:
+    """A small text file in any encoding that Notepad offers, with "\\n" for its line ends."""
     content = read_bytes(Path(path))
     if len(content) > MAX_BYTES:
-        raise InputError(f"{path} is larger than the limit of {MAX_BYTES >> 20} MB for a TOML file")
-    text = _decode(path, content).replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+        raise InputError(f"{path} is larger than the limit of {MAX_BYTES >> 20} MB for this kind of file")
+    return _decode(path, content).replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The file's top table, or an InputError that names the file and the line."""
+    text = read_text(path)
     if re.search(_LONG_DOTTED_KEY, text):
         raise InputError(f"{path}: a dotted key has more than 32 parts")
     try:
