@@ -1,0 +1,112 @@
+"""The conditions of a prediction, in words."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+from relapi.v1.board_pb2 import Board, Reading
+from relapi.v1.prediction_pb2 import RollupResponse
+from relapi.v1.rating_pb2 import Conditions, Phase
+from relapi.v1.system_pb2 import METHOD_CLASSIC
+from relclient._figures import duration, number, percent
+from relclient._report.glossary import GLOSSARY, spell
+
+_NAMES_SHOWN = 6
+
+
+def some_names(names: Sequence[str], shown: int = _NAMES_SHOWN) -> str:
+    """
+    >>> some_names("abcd", 2)
+    'a, b and 2 more'
+    """
+    return ", ".join(names[:shown]) + (f" and {len(names) - shown:,} more" if len(names) > shown else "")
+
+
+def system_conditions(response: RollupResponse) -> list[tuple[str, str]]:
+    """(Name, value) of each condition. Where boards differ, each value is given with its boards."""
+    boards: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for board in response.boards:
+        for name, value in board_conditions(board):
+            boards[name][value].append(board.name)
+    facts = [
+        (name, value if len(names) == len(response.boards) else f"{value} (for {some_names(names)})")
+        for name, values in boards.items()
+        for value, names in values.items()
+    ]
+    evaluation = response.evaluation
+    if response.system.members:
+        is_classic = evaluation.method == METHOD_CLASSIC
+        facts.append(("Redundancy", "classic formulas (Zussman, Drewniak)" if is_classic else "exact method"))
+    if evaluation.no_repair:
+        facts.append(("Repair", "none: every MTTR is ignored"))
+    elif evaluation.HasField("mttr_hours"):
+        facts.append(("Repair", f"MTTR {duration(evaluation.mttr_hours)} where a block states none"))
+    if evaluation.HasField("target_reliability"):
+        facts.append(("Target reliability", number(evaluation.target_reliability, 12)))
+    facts.append(("Mission", some_names([f"{number(hours)} h" for hours in evaluation.times_hours])))
+    return facts
+
+
+def board_conditions(board: Board) -> list[tuple[str, str]]:
+    """(Name, value) of each condition of one board."""
+    given = board.conditions
+    facts = {
+        "Handbook": spell("editions", given.edition),
+        "Method": "part stress" if given.stress else "parts count (Appendix A)",
+        "Environment": "by the mission profile" if given.phases else _environment(given.environment),
+        "Mission profile": "; ".join(_phase(phase, given) for phase in given.phases),
+        "Quality": GLOSSARY["qualities"].get(given.quality, f"π_Q = {given.quality}") + ", where a line states none",
+        "Quality adjustments": _adjustments(given),
+        "Ambient": f"{given.ambient_c:g} °C" if given.stress and not given.phases else "",
+        "Default stress": _ratios(given) if given.stress else "",
+        "Derating limits": "; ".join(
+            f"{name}: {_settings((field.name, value) for field, value in limit.ListFields())}"
+            for name, limit in sorted(given.derating.items())
+        ),
+        "Bare board and joints": _interconnect(given.interconnect.inputs)
+        if given.HasField("interconnect")
+        else "not included",
+    }
+    return [(name, value) for name, value in facts.items() if value]
+
+
+def reading_facts(reading: Reading) -> list[tuple[str, str]]:
+    """How a file was understood."""
+    form = [reading.format]
+    form += [f"sheet {', '.join(reading.sheets)}"] * bool(reading.sheets)
+    form += [f"header in row {reading.header_row}"] * bool(reading.header_row)
+    columns = ", ".join(f"{column.header} as {column.role.replace('_', ' ')}" for column in reading.columns)
+    facts = [("File", f"{reading.file}: {', '.join(form)}"), ("Columns", columns)]
+    return [(name, text) for name, text in (*facts, *(("Note", note) for note in reading.notes)) if text]
+
+
+def _environment(code: str) -> str:
+    return f"{code} ({spell('environments', code)})"
+
+
+def _phase(phase: Phase, given: Conditions) -> str:
+    words = [f"{percent(phase.share)} in {_environment(phase.environment or given.environment)}"]
+    if given.stress and (source := next((item for item in (phase, given) if item.HasField("ambient_c")), None)):
+        words.append(f"{source.ambient_c:g} °C")
+    if phase.HasField("dormant_factor"):
+        words.append(f"unpowered at {phase.dormant_factor:g} times the rate")
+    return (f"{phase.name}: " if phase.name else "") + ", ".join(words)
+
+
+def _adjustments(given: Conditions) -> str:
+    own = given.quality_adjustments
+    return f"{own.name or 'your own'}: π_Q of {_settings(sorted(own.pi_q.items()))}" if own.pi_q else ""
+
+
+def _ratios(given: Conditions) -> str:
+    ratios = {
+        field.name.removesuffix("_ratio"): value for field, value in given.ListFields() if field.name.endswith("_ratio")
+    }
+    return f"{_settings(ratios.items())} of the rating" if ratios else "half of the rating"
+
+
+def _interconnect(inputs: Mapping[str, str]) -> str:
+    return "included (sections 16 and 17)" + "".join(f", {name} {value}" for name, value in sorted(inputs.items()))
+
+
+def _settings(pairs: Iterable[tuple[str, float]]) -> str:
+    return ", ".join(f"{name} {value:g}" for name, value in pairs)

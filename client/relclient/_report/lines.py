@@ -1,0 +1,148 @@
+"""The lines of a response's boards, and what they rest on."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from relapi.v1.board_pb2 import LINE_STATUS_UNRATED, Board, Line
+from relclient._parts_table import status_name
+from relclient._report.conditions import some_names
+from relclient._report.glossary import GLOSSARY, spell
+
+
+class Entry(NamedTuple):
+    """A line, with the message that describes its part. Like lines of a board have the same `key`."""
+
+    board: Board
+    line: Line
+    part: Line
+    key: str
+
+
+@dataclass(slots=True)
+class Finding:
+    """Something that a reader should know of, and the lines of a board to which it applies."""
+
+    kind: str
+    board: str
+    text: str
+    places: list[str] = field(default_factory=list)
+
+
+class Source(NamedTuple):
+    """The handbook figures of one standing, and how many lines use any of them."""
+
+    standing: str
+    meaning: str
+    sections: str
+    lines: int
+
+
+_STANDING = re.compile("|".join(map(re.escape, GLOSSARY["standings"])) + "|[^, ][^,]*")
+"""A factor that spans a mission's phases lists several."""
+_KINDS = ("unrated", "overstress", "derating", "assumed class", "assumption", "reading")
+
+
+def entries(boards: Iterable[Board]) -> Iterator[Entry]:
+    """Every line, in file order."""
+    for number, board in enumerate(boards):
+        parts = list(board.parts)
+        for index, line in enumerate(board.lines):
+            if line.HasField("part_index"):
+                yield Entry(board, line, parts[line.part_index], f"p{number}-{line.part_index}")
+            else:
+                yield Entry(board, line, line, f"l{number}-{index}")
+
+
+def tags(part: Line) -> list[str]:
+    """A line's status, then what else is true of it, the gravest last."""
+    flags = {"assumed": part.is_assumed, "over limit": part.over_limits, "overstress": part.overstress}
+    status = status_name(part).replace("_", " ")
+    return [status] if part.status == LINE_STATUS_UNRATED else [status, *(tag for tag in flags if flags[tag])]
+
+
+def part_name(part: Line) -> str:
+    """What the BOM calls a part, or failing that its class."""
+    source = part.source
+    names = [name for name in dict.fromkeys((source.value, source.mpn)) if name]
+    if len(names) == 2 and source.value.casefold() in source.mpn.casefold():
+        del names[0]
+    return " · ".join(names) or source.description or next(iter(source.supplier_numbers), "") or part.class_label
+
+
+def part_facts(part: Line) -> list[tuple[str, str]]:
+    """All that is known of a part beside its formula and factors."""
+    source = part.source
+    inputs = (
+        f"{given.name} {given.value} {given.unit}".strip() + f" ({spell('origins', given.origin)})"
+        for given in part.explanation.inputs
+    )
+    texts = (source.description, source.manufacturer, source.footprint, *source.supplier_numbers, source.notes)
+    facts = {
+        "Handbook section": part.explanation.section,
+        "Inputs": ", ".join(inputs),
+        "Above a rating": "; ".join(part.overstress),
+        "Above a derating limit": "; ".join(part.over_limits),
+        "Evidence": "; ".join(part.evidence),
+        "Could also be": ", ".join(part.alternatives),
+        "Why it is unrated" if part.status == LINE_STATUS_UNRATED else "Assumptions": "; ".join(part.assumptions),
+        "The BOM says": " · ".join(filter(None, texts)),
+    }
+    return [(name, text) for name, text in facts.items() if text]
+
+
+def place(line: Line, shown: int = 3) -> str:
+    """Where a line is: its designators, or else its row."""
+    if line.designators:
+        return some_names(line.designators, shown)
+    return f"row {line.row}" if line.row else "bare board"
+
+
+def findings(lines: Iterable[Entry]) -> list[Finding]:
+    """Every unrated line, overstress, guess and assumption, the gravest kinds first and then the commonest."""
+    found: dict[tuple[str, str, str], Finding] = {}
+    by_part: dict[str, list[tuple[str, str]]] = {}
+    for board, line, part, key in lines:
+        if key not in by_part:
+            by_part[key] = _part_findings(part)
+        for kind, text in (*by_part[key], *(("reading", note) for note in line.notes)):
+            if (name := (kind, board.name, text)) not in found:
+                found[name] = Finding(*name)
+            found[name].places.append(place(line))
+    return sorted(found.values(), key=lambda finding: (_KINDS.index(finding.kind), -len(finding.places)))
+
+
+def _part_findings(part: Line) -> list[tuple[str, str]]:
+    if part.status == LINE_STATUS_UNRATED:
+        reason = "; ".join(part.assumptions or part.evidence)
+        return [("unrated", ": ".join(filter(None, (part_name(part), reason))))]
+    found = [("overstress", text) for text in part.overstress] + [("derating", text) for text in part.over_limits]
+    if part.is_assumed:
+        others = f"; it could be {', '.join(part.alternatives)}" if part.alternatives else ""
+        found.append(("assumed class", f"taken as {part.part_class} ({part.class_label}){others}"))
+    return found + [("assumption", text) for text in part.assumptions]
+
+
+def sources(lines: Sequence[Entry]) -> list[Source]:
+    """The handbook figures behind the lines, by standing, the strongest first."""
+    parts = {entry.key: entry.part for entry in lines}
+    counts: Counter[str] = Counter()
+    sections: dict[str, set[str]] = defaultdict(set)
+    for key, count in Counter(entry.key for entry in lines).items():
+        factors = [factor for factor in parts[key].explanation.factors if factor.section]
+        used = {(standing, factor.section) for factor in factors for standing in _STANDING.findall(factor.standing)}
+        counts.update({standing: count for standing, _ in used})
+        for standing, section in used:
+            sections[standing].add(section)
+    meanings = {**GLOSSARY["standings"], **{name: "" for name in counts if name not in GLOSSARY["standings"]}}
+    return [
+        Source(standing, meaning, ", ".join(sorted(sections[standing], key=_section_order)), counts[standing])
+        for standing, meaning in meanings.items()
+        if standing in counts
+    ]
+
+
+def _section_order(section: str) -> tuple[list[int], str]:
+    return [int(digits) for digits in re.findall(r"\d+", section)], section

@@ -1,0 +1,1 @@
+"""What changed between two revisions: line by line in a board, and block by block in a system."""
