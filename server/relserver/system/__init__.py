@@ -1,1 +1,5 @@
 """System mathematics: from a block diagram to its figures."""
+
+from relserver.system.evaluation import evaluate
+
+__all__ = ["evaluate"]

@@ -23,11 +23,16 @@ MAX_RESULT_BLOCKS = 50_000
 MAX_RESULT_FIGURES = 3_000_000
 MAX_MARKOV_STATES = 500
 MAX_TRANSITIONS = 20_000
+MAX_CHAIN_STATES = 2000  # of a group with standby, beta or crews
+MAX_FROM_NEW_STATES = 400
+MAX_CUT_SETS = 50
 SMALLEST, LARGEST = 1e-30, 1e30  # of a time or a rate
 SMALLEST_SHAPE, LARGEST_SHAPE = 0.05, 1000.0
 
 CALL_STEPS = 2e10
 """For the figures that a call must give."""
+MEAN_STEPS = 5e9
+"""For the mean lives without repair."""
 EXTRA_STEPS = 5e8
 """For each kind of figure that may be absent instead."""
 PYTHON_STEPS = 1000

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from relserver.system.model import Member
 
 
-@dataclass(frozen=True, slots=True)
-class Mission:
-    """A block's figures at one time."""
+class Mission(NamedTuple):
+    """A block's figures at one time. It is a tuple because a result can hold a great many."""
 
     time_hours: float
     reliability: float | None = None

@@ -77,9 +77,9 @@ def check_system(system: System) -> Diagram:
     for block in system.blocks:
         _check_kind(block, by_name)
         check_options(block)
-    everything = _members_first(by_name, by_name)  # finds a loop anywhere, which would otherwise hide the top
+    everything = members_first(by_name, by_name)  # finds a loop anywhere, which would otherwise hide the top
     top = _find_top(system, by_name)
-    used = everything if len(by_name) == 1 else _members_first([top], by_name)
+    used = everything if len(by_name) == 1 else members_first([top], by_name)
     return Diagram(tuple(used.values()), tuple(name for name in by_name if name not in used))
 
 
@@ -113,7 +113,8 @@ def _find_top(system: System, by_name: Mapping[str, Block]) -> str:
     return tops[0]
 
 
-def _members_first(roots: Iterable[str], by_name: Mapping[str, Block]) -> dict[str, Block]:
+def members_first(roots: Iterable[str], by_name: Mapping[str, Block]) -> dict[str, Block]:
+    """The roots and the blocks below them, each after its members. Refuses loops and too deep a nesting."""
     depths: dict[str, int] = {}
     for root in roots:
         trail = {root: iter(by_name[root].members)}

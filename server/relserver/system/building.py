@@ -1,0 +1,169 @@
+"""Works out the model of each block, from the leaves up."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from relserver.errors import LimitError
+from relserver.system import lives, steady
+from relserver.system.circuit import Circuit
+from relserver.system.dependence import model_dependent
+from relserver.system.limits import PYTHON_STEPS, spend
+from relserver.system.markov import model_markov
+from relserver.system.model import (
+    MILLION_HOURS,
+    Block,
+    ConstantRate,
+    Evaluation,
+    FixedAvailability,
+    FixedReliability,
+    KOfN,
+    Markov,
+    NoRate,
+    Series,
+    Standby,
+    Weibull,
+)
+from relserver.system.node import Input, Node, Wiring
+from relserver.system.sharing import find_ties, wire_tied
+from relserver.system.validation import block_error
+
+ZUSSMAN = "Zussman's K-of-N formula"
+DREWNIAK = "Drewniak's constant equivalent rate for a redundant group"
+SOME_REPAIR = "repaired members enter with exp(-t / MTBF), and count as lost once they fail"
+
+
+def build(blocks: Sequence[Block], evaluation: Evaluation, earlier: Mapping[str, Node]) -> dict[str, Node]:
+    """The node of each block; `blocks` has each after its members. Earlier nodes that still hold are used again."""
+    common, opened = find_ties(blocks)
+    nodes: dict[str, Node] = {}
+    spend(3 * PYTHON_STEPS * len(blocks))
+    for block in blocks:
+        name = block.name
+        ties = name in common, name in opened
+        node = earlier.get(name)
+        if not (
+            node
+            and node.block is block
+            and ties == (node.is_common, node.is_open)
+            and all(nodes[member.name] is member for member, _ in node.members)
+        ):
+            node = Node(block, is_common=ties[0], is_open=ties[1])
+            if block.members:
+                _model_group(node, nodes, evaluation)
+            else:
+                _model_leaf(node, evaluation)
+            if node.is_repaired and node.steady:
+                if not node.steady.up_hours > 0:
+                    raise block_error(block, "members", "it is up too rarely for a double to say how long", LimitError)
+                node.life = lives.Exponential(node.steady.up_hours)
+        nodes[name] = node
+    return nodes
+
+
+def _model_leaf(leaf: Node, evaluation: Evaluation) -> None:
+    mttr_hours = None if evaluation.no_repair else leaf.block.mttr_hours
+    match kind := leaf.block.kind:
+        case ConstantRate():
+            leaf.life = lives.Exponential(kind.given_mtbf_hours or MILLION_HOURS / kind.rate_fpmh)
+            leaf.is_upper_bound = kind.is_upper_bound
+            mttr_hours = None if evaluation.no_repair else mttr_hours or evaluation.mttr_hours
+        case NoRate():
+            leaf.no_rate, leaf.is_upper_bound = kind.reason, kind.is_upper_bound
+        case FixedReliability():
+            leaf.life, leaf.is_timeless = lives.Fixed(kind.probability), True
+        case FixedAvailability() if leaf.block.mttr_hours:
+            leaf.life = lives.Exponential(leaf.block.mttr_hours * kind.probability / (1 - kind.probability))
+        case FixedAvailability():
+            leaf.steady = steady.from_availability(kind.probability)
+        case Weibull():
+            leaf.life = lives.WearOut(kind.scale_hours, kind.shape)
+        case Markov():
+            model_markov(leaf, kind, no_repair=evaluation.no_repair)
+    if mttr_hours and leaf.life:
+        leaf.steady, leaf.is_repaired = steady.from_hours(leaf.life.mttf_hours(), mttr_hours), True
+
+
+def _model_group(group: Node, nodes: Mapping[str, Node], evaluation: Evaluation) -> None:
+    block, kind = group.block, group.block.kind
+    counts: dict[Node, int] = {}
+    for member in block.members:
+        counts[nodes[member.name]] = counts.get(nodes[member.name], 0) + member.count
+    spend(PYTHON_STEPS * (10 + 2 * len(counts)))
+    group.members = list(counts.items())
+    group.k = kind.k if isinstance(kind, KOfN) else sum(counts.values()) if isinstance(kind, Series) else 1
+    parts, is_tied, is_repaired = [], False, True
+    for node, count in group.members:
+        group.is_upper_bound |= node.is_upper_bound
+        if node.no_rate:
+            group.k -= count
+            continue
+        parts.append((node, count))
+        is_tied |= node.is_common or node.is_open
+        is_repaired &= node.is_repaired
+        group.is_timeless |= node.is_timeless
+        group.has_shortcut |= node.has_shortcut
+        if node.caveats:
+            group.caveats |= node.caveats
+    if group.k <= 0:
+        group.no_rate = next(node.no_rate for node in counts if node.no_rate)
+        return
+    group.parts, group.is_repaired = parts, is_repaired
+    if not is_repaired and any(node.is_repaired for node, _ in parts):
+        group.caveats |= {SOME_REPAIR}
+    if block.crews and not is_repaired and not evaluation.no_repair:
+        group.warnings += (f'block "{block.name}": crews has no effect unless every leaf below has an MTTR',)
+    if isinstance(kind, Standby) or block.beta or (is_repaired and block.crews and _has_more_units(group, block.crews)):
+        model_dependent(group)
+    elif is_tied:
+        _model_wired(group, wire_tied(group))
+    else:
+        circuit = Circuit.of_vote(group.k, [count for _, count in parts])
+        _model_wired(group, Wiring(circuit, [Input(node, count, (node.block.name,)) for node, count in parts]))
+        _apply_shortcut(group, is_wanted=evaluation.method == "classic")
+
+
+def _has_more_units(group: Node, crews: int) -> bool:
+    units: dict[Node, int] = {}
+
+    def leaves(node: Node) -> int:
+        if node not in units:
+            units[node] = sum(count * leaves(part) for part, count in node.parts) or 1
+        return units[node]
+
+    return leaves(group) > crews
+
+
+def _model_wired(group: Node, wiring: Wiring) -> None:
+    group.wiring = wiring
+    steadies = [each.node.steady for each in wiring.inputs if each.node.steady]
+    if len(steadies) == len(wiring.inputs):
+        group.steady = wiring.circuit.steady(steadies)
+    if not group.is_repaired:
+        input_lives = [each.node.life for each in wiring.inputs if each.node.life]
+        if len(input_lives) == len(wiring.inputs):
+            group.life = lives.structure(wiring.circuit, input_lives)
+        for part, _ in group.parts:
+            if part.is_open and part.is_repaired and part.wiring and not part.wiring.circuit.series:
+                problem = f'it shares a unit with the rest, so within "{group.name}" its repair is left out'
+                group.warnings += (f'block "{part.name}": {problem}',)
+
+
+def _apply_shortcut(group: Node, *, is_wanted: bool) -> None:
+    """The papers' formulas for like members: Zussman's for K-of-N with repair, and Drewniak's without."""
+    unit, units = group.parts[0][0], sum(count for _, count in group.parts)
+    is_covered = isinstance(group.block.kind, KOfN) and units > 1 if group.is_repaired else group.k < units
+    if not is_covered or not isinstance(unit.life, lives.Exponential):
+        return
+    if any(part.likeness() != unit.likeness() for part, _ in group.parts[1:]):
+        return
+    group.has_shortcut = True
+    if group.is_repaired:
+        if is_wanted and unit.steady:
+            group.steady = steady.zussman(group.k, units, unit.steady)
+            group.caveats |= {ZUSSMAN}
+    elif isinstance(group.life, lives.Structure):
+        spend(100 * units)
+        group.life.known_mttf_hours = unit.life.mean_hours * math.fsum(1 / i for i in range(group.k, units + 1))
+        if is_wanted:
+            group.life = lives.Exponential(group.life.known_mttf_hours)
+            group.caveats |= {DREWNIAK}
