@@ -4,7 +4,7 @@ import math
 
 from relparts.errors import PartError
 from relparts.grades import find_grade, quality_number, quality_table
-from relparts.inputs import is_grade
+from relparts.inputs import INPUTS, is_grade
 from relparts.models.declaration import Rule, Term, Use
 from relparts.models.worksheet import Worksheet
 
@@ -80,7 +80,13 @@ def by_class(table: str) -> Rule:
 
 def by_choice(table: str, name: str) -> Rule:
     """A factor that a table lists for each value of an input."""
-    return lambda sheet: sheet.listed(table, name)
+    label = INPUTS[name].label
+
+    def rule(sheet: Worksheet) -> Term:
+        value, key = sheet.listed(table, name)
+        return value, f"{label}: {key}"
+
+    return rule
 
 
 def power_law(sheet: Worksheet, table: str, x: float) -> Term:
@@ -98,3 +104,20 @@ def exponential(sheet: Worksheet, table: str, x: float) -> Term:
     """a × exp(b × x)."""
     a, b = sheet.figure(table, "a"), sheet.figure(table, "b")
     return a * math.exp(b * x), f"{a:g} × exp({b:g} × {x:.4g})"
+
+
+def floored_power_law(sheet: Worksheet, table: str, x: float) -> Term:
+    """a × x^b, but a constant for x up to `low_to`."""
+    low_to = sheet.figure(table, "low_to")
+    return (sheet.figure(table, "low"), f"{x:.4g}: band to {low_to:g}") if x <= low_to else power_law(sheet, table, x)
+
+
+def by_band(table: str, name: str) -> Rule:
+    """A factor that a table lists for bands of an input."""
+
+    def rule(sheet: Worksheet) -> Term:
+        x, label = sheet.number(name), INPUTS[name].label
+        value, band = sheet.band(table, x, label)
+        return value, f"{label} {x:g}: band {band}"
+
+    return rule

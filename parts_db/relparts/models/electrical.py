@@ -95,6 +95,7 @@ def _thermal_overstress(sheet: Worksheet) -> list[str]:
     readings = (
         ("ambient", stresses.get("ambient_c"), limit_c or junction_limit_c),
         ("case", float(case.value) if case else None, limit_c or junction_limit_c),
+        ("hot spot", sheet.hot_spot_c if sheet.hot_spot_c != stresses.get("ambient_c") else None, limit_c),
         ("junction", stresses.get("junction_c"), junction_limit_c or hot_limit_c),
     )
     return [

@@ -59,6 +59,7 @@ class Worksheet:
         self.factors: dict[str, Factor] = {}
         self.assumptions: dict[str, None] = {}
         self.stresses: dict[str, float] = {}
+        self.hot_spot_c: float | None = None
         self.grade = ""
         self._section = ""
         self._standing = ""
