@@ -1,0 +1,1 @@
+"""Batch jobs: many BOMs, on local processes or a Dask cluster, into one folder of results."""

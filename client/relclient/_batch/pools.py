@@ -1,0 +1,139 @@
+"""The two kinds of workers, behind one interface."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Sequence
+from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from typing import Any, Protocol
+
+from relclient._batch.job import Job, Outcome, Task
+from relclient._batch.sites import CopiedSite, SharedSite
+from relclient._batch.worker import run_tasks
+from relclient._errors import Error, InputError, UnavailableError
+
+_MAX_WINDOWS_WORKERS = 61
+_CONNECT_TIMEOUT_S = 5
+_NO_WORKER_TIMEOUT_S = 60
+
+
+class WorkerLostError(Exception):
+    """The process that had some tasks died, whether or not they were the cause."""
+
+
+class Pool(Protocol):
+    size: int
+
+    def submit(self, tasks: Sequence[Task]) -> Any:
+        """Start the tasks, and give a ticket for `collect`."""
+
+    def collect(self, ticket: Any) -> list[Outcome]:
+        """Wait for the outcomes. Raises WorkerLostError."""
+
+    def close(self) -> None: ...
+
+
+def count_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class LocalPool:
+    """Processes on this machine. Each starts only when there is work for it."""
+
+    def __init__(self, site: SharedSite, job: Job, size: int) -> None:
+        self.size = min(size, _MAX_WINDOWS_WORKERS) if sys.platform == "win32" else size
+        self._site, self._job = site, job
+        self._executor = self._start()
+
+    def submit(self, tasks: Sequence[Task]) -> Future[list[Outcome]]:
+        try:
+            return self._executor.submit(run_tasks, self._site, self._job, tasks)
+        except BrokenProcessPool:
+            self._executor.shutdown()
+            self._executor = self._start()
+            if self._executor.submit(os.getpid).exception():
+                raise Error("the worker processes die as they start") from None
+            return self.submit(tasks)
+
+    def collect(self, ticket: Future[list[Outcome]]) -> list[Outcome]:
+        try:
+            return ticket.result()
+        except BrokenProcessPool:
+            raise WorkerLostError from None
+
+    def close(self) -> None:
+        self._executor.shutdown(cancel_futures=True)
+
+    def _start(self) -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(self.size, multiprocessing.get_context("spawn"), initializer=_prepare_process)
+
+
+def _prepare_process() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the batch's to handle
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    """Or a killed batch would leave its workers waiting for ever."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+class DaskPool:
+    """An existing cluster. Dask itself gives a lost worker's tasks to another, a few times."""
+
+    def __init__(self, site: CopiedSite, job: Job, scheduler: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError("--scheduler needs Dask: install relpredict with its `cluster` extra") from None
+        self._name = f"the Dask scheduler at {scheduler}"
+        try:
+            self._client: Any = distributed.Client(scheduler, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
+        except OSError:
+            raise UnavailableError(f"cannot reach {self._name}") from None
+        except (ValueError, TypeError, RuntimeError) as error:
+            raise InputError(f'--scheduler "{scheduler}": {error}') from None
+        # As a task's result the library is sent once, yet outlives the worker that holds it.
+        self._site = self._client.submit(_same, site, pure=False)
+        self._job = job
+        self.size = max(1, sum(self._client.nthreads().values()))
+
+    def submit(self, tasks: Sequence[Task]) -> Any:
+        try:
+            return self._client.submit(run_tasks, self._site, self._job, tasks, pure=False)
+        except Exception as error:
+            raise UnavailableError(f"lost {self._name}: {error}") from None
+
+    def collect(self, ticket: Any) -> list[Outcome]:
+        from distributed import KilledWorker
+
+        try:
+            while not ticket.done():
+                self._wait(ticket)
+            outcomes: list[Outcome] = ticket.result()
+        except KilledWorker:
+            raise WorkerLostError from None
+        except Error:
+            raise
+        except Exception as error:
+            raise UnavailableError(f"{self._name} gave no result: {type(error).__name__}: {error}") from None
+        return outcomes
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _wait(self, ticket: Any) -> None:
+        try:
+            ticket.exception(timeout=_NO_WORKER_TIMEOUT_S)
+        except TimeoutError:
+            if not self._client.nthreads():
+                raise UnavailableError(f"{self._name} has no workers") from None
+
+
+def _same(site: CopiedSite) -> CopiedSite:
+    return site
