@@ -1,0 +1,1 @@
+"""Planning: least-cost redundancy, allocation of a target, and stocks of spares."""
