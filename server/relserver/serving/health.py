@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 
 import grpc
-from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
+from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse, HealthListRequest, HealthListResponse
 
 from relparts.errors import StoreUnavailableError
 from relserver.errors import NotFoundError
@@ -28,6 +28,9 @@ class Health:
         if request.service not in self._services:
             raise NotFoundError(f'there is no service "{request.service}"', "service")
         return self._response(request.service)
+
+    def List(self, request: HealthListRequest, context: grpc.ServicerContext) -> HealthListResponse:
+        return HealthListResponse(statuses={service: self._response(service) for service in self._services})
 
     def Watch(self, request: HealthCheckRequest, context: grpc.ServicerContext) -> Iterator[HealthCheckResponse]:
         sent, is_last = None, False
