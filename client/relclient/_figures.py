@@ -11,7 +11,7 @@ def number(value: float, digits: int = 4) -> str:
     """
     if 10 ** (digits - 1) <= abs(value) < 1e9:
         return f"{value:,.0f}"
-    return f"{value:.{digits}g}"
+    return f"{value:,.{digits}g}"
 
 
 def probability(value: float, complement: float | None = None) -> str:

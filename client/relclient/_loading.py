@@ -95,12 +95,13 @@ def _load_system_file(path: Path, reading: Bom | None) -> System:
 
 def input_hashes(paths: Sequence[Path], system: System) -> dict[str, str]:
     """The SHA-256 of each file that went into a system, by name."""
-    contents = {_label(path): read_bytes(path) for path in paths if is_system_file(path)}
+    contents: dict[str, bytes] = {}
     for block in system.blocks:
         if block.HasField("board"):
             contents[block.board.bom.name] = block.board.bom.content
         elif block.HasField("record"):
             contents[block.record.name] = block.record.content
+    contents |= {_label(path): read_bytes(path) for path in paths if _label(path) not in contents}
     return {name: hashlib.sha256(content).hexdigest() for name, content in contents.items()}
 
 

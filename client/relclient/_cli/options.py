@@ -164,10 +164,10 @@ _CONDITIONS: dict[str, dict[str, Any]] = {
 
 def _conditions(**given: Any) -> Conditions:
     conditions = Conditions(
-        environment=given.get("env"),
-        quality=given.get("quality"),
+        environment=given.get("env") or "",
+        quality=given.get("quality") or "",
         stress=given.get("stress") or None,
-        edition=given.get("edition"),
+        edition=given.get("edition") or "",
         ambient_c=given.get("ambient"),
         voltage_ratio=given.get("voltage_ratio"),
         power_ratio=given.get("power_ratio"),

@@ -9,6 +9,7 @@ import sys
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
+from typing import TextIO
 
 from google.protobuf.message import Message
 
@@ -32,12 +33,16 @@ def _spell_in_ascii(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("relclient.ascii", _spell_in_ascii)
 
 
-def echo(text: str = "", *, err: bool = False) -> None:
-    """Print a line, with control codes made visible and with ASCII for letters that the code page lacks."""
-    stream = sys.stderr if err else sys.stdout
+def _printable(text: str, stream: TextIO) -> str:
+    """With control codes made visible, and ASCII for the letters that the stream's code page lacks."""
     encoding = stream.encoding or "utf-8"
     text = _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
-    stream.write(text.encode(encoding, "relclient.ascii").decode(encoding) + "\n")
+    return text.encode(encoding, "relclient.ascii").decode(encoding)
+
+
+def echo(text: str = "", *, err: bool = False) -> None:
+    stream = sys.stderr if err else sys.stdout
+    stream.write(_printable(text, stream) + "\n")
 
 
 def one_line(text: str) -> str:
@@ -58,7 +63,8 @@ def width() -> int:
 def wrap(text: str, indent: str = "", hang: str | None = None) -> list[str]:
     """A paragraph that fits the terminal. `hang` indents the lines after the first."""
     rest = " " * len(indent) if hang is None else hang
-    return textwrap.wrap(one_line(text), width(), initial_indent=indent, subsequent_indent=rest, break_on_hyphens=False)
+    text = _printable(one_line(text), sys.stdout)
+    return textwrap.wrap(text, width(), initial_indent=indent, subsequent_indent=rest, break_on_hyphens=False)
 
 
 def _columns(text: str) -> int:
@@ -67,17 +73,18 @@ def _columns(text: str) -> int:
 
 def _fit(text: str, size: int, left: bool) -> str:
     if _columns(text) > size:
-        text = text[: size - 1]
-        while _columns(text) >= size:
+        mark = _printable("…", sys.stdout)
+        text = text[:size]
+        while _columns(text + mark) > size:
             text = text[:-1]
-        text += "…"
+        text += mark
     gap = " " * (size - _columns(text))
     return text + gap if left else gap + text
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: str, indent: str = "") -> list[str]:
     """Aligned lines. `align` has an `l` or `r` for each column; only `l` columns are cut to fit the terminal."""
-    cells = [[re.sub(r"[\t\r\n]+", " ", cell) for cell in row] for row in (headers, *rows)]
+    cells = [[_printable(re.sub(r"[\t\r\n]+", " ", cell), sys.stdout) for cell in row] for row in (headers, *rows)]
     sizes = [max(_columns(row[i]) for row in cells) for i in range(len(align))]
     cuttable = [i for i, side in enumerate(align) if side == "l"]
     room = width() - len(indent) - 2 * (len(sizes) - 1)

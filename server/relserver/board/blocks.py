@@ -43,7 +43,7 @@ def board_blocks(
 ) -> BoardBlocks:
     """`mttr_hours` is for the boards whose BOM gives none. Without `keep_names` a lone board takes the block's name."""
     warnings = [
-        f'{board.file}: the MTTR column\'s {board.bom.mttr_hours:g} h stands for "{board.bom.name}", not {mttr_hours:g} h'
+        f"{board.file}: the MTTR column's {board.bom.mttr_hours:g} h stands for {board.bom.name}, not {mttr_hours:g} h"
         for board in boards
         if mttr_hours and board.bom.mttr_hours and board.bom.mttr_hours != mttr_hours
     ]

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from typing import NamedTuple
 
+from relserver.board.derating import NOT_PROVEN
 from relserver.board.prediction import RatedBoard
 
 _CONTRIBUTORS = 10
@@ -120,8 +121,9 @@ def _and_more(names: Iterable[str], total: int, most: int) -> str:
 def board_warnings(board: RatedBoard) -> list[str]:
     """Names what is unrated, above its rating or above the user's limits."""
     warnings = []
+    by_part = list(zip(board.parts, board.lines, strict=True))
     if count := board.unrated_lines:
-        unrated = heapq.merge(*(own for p, own in zip(board.parts, board.lines, strict=True) if p.status == "unrated"))
+        unrated = heapq.merge(*(own for part, own in by_part if part.status == "unrated"))
         names = _and_more((_name_and_row(board, line) for line in unrated), count, _NAMED_IN_A_WARNING)
         so = "so the MTBF is an upper bound" if board.rate_fpmh is not None else "and none is rated"
         warnings.append(f"{board.file}: {count:,} {'line is' if count == 1 else 'lines are'} unrated, {so}: {names}")
@@ -136,6 +138,8 @@ def board_warnings(board: RatedBoard) -> list[str]:
         warnings.append(f"{board.place(own[0])}: {who} {what}: {'; '.join(part.overstress + part.over_limits)}")
     if len(faulty) > _LISTED:
         warnings.append(f"{board.file}: {len(faulty) - _LISTED:,} more parts are above a rating or a derating limit")
+    if count := sum(len(own) for part, own in by_part if NOT_PROVEN in part.assumptions):
+        warnings.append(f"{board.file}: derating is not proven on {count:,} of its lines, which state no stress")
     return warnings
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from relparts.errors import PartError
+from relparts.inputs import accepts, read_input
 from relparts.part import PartText
 from relparts.rating import rate_interconnect
 from relserver.board.parts import RatedPart, Rater
@@ -10,6 +11,7 @@ from relserver.board.profile import over_phases
 from relserver.bom.model import BomPart
 from relserver.errors import InputError
 
+_NEEDED = ("pins", "mounting")
 _USUAL_PINS = {"transistor": 3, "ic": 16, "connector": 10, "relay": 5, "switch": 4}
 """Where neither the line nor its footprint tells. Every other family is taken to have two."""
 
@@ -21,20 +23,16 @@ def _count_joints(parts: Iterable[tuple[RatedPart, float]]) -> tuple[float, floa
     for part, quantity in parts:
         if part.status not in ("rated", "unrated"):
             continue
-        inputs = dict(part.inputs)
-        try:
-            pins = float(inputs["pins"])
-        except (KeyError, ValueError):
-            pins = _USUAL_PINS.get(part.family, 2)
-            unknown_pins += quantity
-        if "mounting" not in inputs:
-            unknown_mounting += quantity
-        joints["through_hole" if inputs.get("mounting", "").lower().startswith("t") else "surface"] += pins * quantity
+        known = {name: read_input(name, text) for name, text in part.inputs if name in _NEEDED and accepts(name, text)}
+        unknown_pins += quantity * ("pins" not in known)
+        unknown_mounting += quantity * ("mounting" not in known)
+        pins = float(known.get("pins", _USUAL_PINS.get(part.family, 2)))
+        joints[str(known.get("mounting", "surface"))] += pins * quantity
     assumptions = []
     if unknown_pins:
-        assumptions.append(f"joints: {unknown_pins:g} parts of unknown pin count were given their family's usual one")
+        assumptions.append(f"Parts of unknown pin count ({unknown_pins:g}) are given their family's usual one")
     if unknown_mounting:
-        assumptions.append(f"joints: {unknown_mounting:g} parts of unknown mounting were counted as surface mount")
+        assumptions.append(f"Parts of unknown mounting ({unknown_mounting:g}) are counted as surface mount")
     return joints["through_hole"], joints["surface"], assumptions
 
 

@@ -120,7 +120,7 @@ class Rater:
             return self._classed(source, found.class_id, entry, found, "recognition", evidence)
         if found.kind == "not_electrical":
             return RatedPart(source, "not_electrical", basis="recognition", evidence=evidence)
-        reasons = found.assumptions or ("not recognised: give it a Class or a FIT",)
+        reasons = found.assumptions or ("Not recognised: give it a Class or a FIT",)
         inputs = found.inputs + source.inputs
         return RatedPart(source, "unrated", found.family, evidence=evidence, assumptions=reasons, inputs=inputs)
 
@@ -133,7 +133,7 @@ class Rater:
             rating = over_phases(self.settings.phases, [rating] * len(self.settings.phases))
         family = self.handbook.find_class(class_id).family if class_id else found.family
         shown_id = "" if basis == "library" else class_id  # In our own CSV a class would outrank the library's rate.
-        unused = ("a known rate is used as it stands, so the factors on the line are not",) if source.factors else ()
+        unused = ("A known rate is used as it stands, so the factors on the line are not",) if source.factors else ()
         inputs = found.inputs + source.inputs
         return RatedPart(
             source,
@@ -168,25 +168,11 @@ class Rater:
         assumptions = (found.assumptions if agrees else ()) + rating.assumptions
         inputs = found.inputs + entry.inputs + source.inputs
         if rating.rate_fpmh is None:
-            reasons = (rating.reason, *assumptions)
-            return RatedPart(
-                source,
-                "unrated",
-                family,
-                class_id,
-                label,
-                basis,
-                None,
-                is_guess,
-                (),
-                None,
-                evidence,
-                reasons,
-                (),
-                inputs,
-            )
+            unrated = RatedPart(source, "unrated", family, class_id, label, basis, is_assumed=is_guess)
+            return replace(unrated, evidence=evidence, assumptions=(rating.reason, *assumptions), inputs=inputs)
         alternatives = found.alternatives if agrees and is_guess else ()
         limits = derating.limits_for(self._derating, family, class_id)
+        over_limits, unproven = derating.check(limits, rating) if limits else ((), ())
         return RatedPart(
             source=source,
             status="rated",
@@ -199,8 +185,8 @@ class Rater:
             alternatives=alternatives,
             range_fpmh=self._range(part, rating.rate_fpmh, alternatives) if is_guess else None,
             evidence=evidence,
-            assumptions=assumptions,
-            over_limits=derating.exceeded(limits, rating.stresses) if limits else (),
+            assumptions=assumptions + unproven,
+            over_limits=over_limits,
             inputs=inputs,
         )
 

@@ -50,7 +50,7 @@ def part_to_message(part: RatedPart) -> pb.Line:
     """The fields of a Line that describe its part. The result is shared: copy it, never change it."""
     rating = part.rating
     return pb.Line(
-        status=f"LINE_STATUS_{part.status.upper()}",
+        status=pb.LineStatus.Value(f"LINE_STATUS_{part.status.upper()}"),
         family=part.family,
         part_class=part.class_id,
         class_label=part.class_label,

@@ -116,8 +116,9 @@ def _merge(blocks: dict[str, Block], own: System) -> str:
             renamed[name] = unique_name(name, taken)
             clashes += [user for user in users.get(name, ()) if user in blocks]
     for block in own.blocks:
-        for named in (block, *_members(block)):
-            named.name = renamed.get(named.name, named.name)
+        block.name = renamed.get(block.name, block.name)
+        for member in _members(block):
+            member.name = renamed.get(member.name, member.name)
         blocks[block.name] = block
     return renamed.get(own.top, own.top)
 
