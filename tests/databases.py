@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
+from servers import need
 
 PASSWORD = "not-for-messages"
 
@@ -69,10 +70,8 @@ class Postgres:
 @pytest.fixture(scope="session")
 def postgres():
     programs = _find_programs()
-    absent = ["PostgreSQL (initdb)"] * (programs is None) + ["psycopg"] * (not importlib.util.find_spec("psycopg"))
-    if absent:
-        reason = f"the PostgreSQL tests need {' and '.join(absent)}"
-        (pytest.fail if os.environ.get("RELPREDICT_REQUIRE_ALL") else pytest.skip)(reason)
+    need(programs, "PostgreSQL's initdb and pg_ctl")
+    need(importlib.util.find_spec("psycopg"), 'psycopg (the "postgres" extra)')
     with tempfile.TemporaryDirectory(prefix="relpredict-postgres-") as folder:
         server = Postgres(programs, Path(folder))
         server.start()

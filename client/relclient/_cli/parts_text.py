@@ -13,7 +13,8 @@ from relclient._figures import number
 Rows = tuple[Sequence[str], Iterable[Sequence[object]]]
 """Headers and rows."""
 
-_ENTRY_TEXTS = ("part_number", "value", "footprint", "description", "prefix", "manufacturer", "part_class", "quality")
+_DESCRIBING_FIELDS = ("value", "footprint", "description", "prefix")
+_ALIGNED_UP_TO = 32
 
 
 def _labelled(pairs: Iterable[tuple[str, str]], indent: str = "  ") -> list[str]:
@@ -161,7 +162,9 @@ def explanation_rows(response: RatePartResponse) -> Rows:
 
 def _entry_name(entry: pb.LibraryEntry) -> str:
     """As `parts remove` takes it."""
-    return entry.part_number or " ".join(f'--{f} "{getattr(entry, f)}"' for f in _ENTRY_TEXTS[1:5] if getattr(entry, f))
+    return entry.part_number or " ".join(
+        f'--{f} "{getattr(entry, f)}"' for f in _DESCRIBING_FIELDS if getattr(entry, f)
+    )
 
 
 def _entry_facts(entry: pb.LibraryEntry) -> list[tuple[str, str]]:
@@ -183,7 +186,11 @@ def entry_text(found: pb.ListLibraryEntriesResponse) -> list[str]:
 
 def entries_text(found: pb.ListLibraryEntriesResponse) -> list[str]:
     rows = [(_entry_name(e), ", ".join(text for _, text in _entry_facts(e) if text), e.source) for e in found.entries]
-    return table(("Part", "Recorded", "Source"), rows, "lll") if rows else ["The library has no such entry."]
+    if not rows:
+        return ["No library entry matches."]
+    rows.insert(0, ("Part", "Recorded", "Source"))
+    sizes = [min(max(len(row[at]) for row in rows), _ALIGNED_UP_TO) for at in (0, 1)]  # A name is never cut.
+    return [f"{name:<{sizes[0]}}  {facts:<{sizes[1]}}  {source}".rstrip() for name, facts, source in rows]
 
 
 def entries_rows(found: pb.ListLibraryEntriesResponse) -> Rows:

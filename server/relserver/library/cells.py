@@ -7,10 +7,14 @@ import re
 
 from relserver.tables.cells import tidy
 
+NOTHING = frozenset({"-", "--", "n/a"})
+"""What people write, in any letter case, where they have no class, rate or input to give."""
+
 _FORMULA_SIGNS = ("=", "+", "-", "@")
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _CONVERTED = re.compile(
-    rf"(?![1-9]\d{{0,10}}$)[\d(.,$][\d\s.,:/%()-]*(?:e[-+]?\d+|[ap]m?)?|{_MONTH}[ -]?\d+|\d+[ -]?{_MONTH}|true|false",
+    rf"(?![1-9]\d{{0,10}}$)[\d(.,$][\d\s.,:/%()-]*(?:e[-+]?\d+| [ap]|[ap]m)?"
+    rf"|{_MONTH}[ -]?\d+|\d+[ -]?{_MONTH}|true|false",
     re.IGNORECASE,
 )
 """0603, 22-23-2021, 1E5, 1/4, MAR-3 and the like, but not a short whole number, which comes back unharmed."""

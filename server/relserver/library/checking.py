@@ -13,7 +13,7 @@ from relparts.part import Factors, Pairs
 from relparts.rating import check_factors, rate_part
 from relparts.rating_types import Conditions, Part
 from relserver.errors import LimitError
-from relserver.library.cells import plain
+from relserver.library.cells import NOTHING, plain
 from relserver.tables.model import shorten
 
 MAX_ENTRIES_AT_ONCE = 1_000_000
@@ -85,6 +85,8 @@ def _check_model(
     factors = tuple(sorted((factor_for_column(name) or name, value) for name, value in factors))
     for name, text in inputs:
         read_input(name, text)
+        if text.lower() in NOTHING:
+            raise PartError(f'{name} "{text}" says nothing: leave it out', name)
     check_factors(factors)
     if len(dict(inputs)) < len(inputs) or len(dict(factors)) < len(factors):
         raise PartError("an input or a factor is given twice, under two of its names", "inputs")

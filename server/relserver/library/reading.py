@@ -14,7 +14,7 @@ from relparts.library_patterns import has_wildcard, unescape
 from relparts.part import PartText
 from relserver.cancellation import checkpoint
 from relserver.errors import InputError
-from relserver.library.cells import unguard
+from relserver.library.cells import NOTHING, unguard
 from relserver.library.checking import check_count, check_entry
 from relserver.library.columns import CLASS_LIST_SHEET, NOT_ELECTRICAL, header_of, role_of
 from relserver.tables import Row, Sheet, Tables, decimal_mark, is_ambiguous, parse_number, read_tables
@@ -24,7 +24,6 @@ _NAMING_ROLES = frozenset({"part_number", *DESCRIBING_FIELDS})
 _RATE_ROLES = ("fit", "fpmh", "mtbf")
 _NUMBER_ROLES = FACTOR_NAMES.union(_RATE_ROLES)
 _FACT_ROLES = _NUMBER_ROLES | INPUT_NAMES | {"class_id", "quality", "confirm"}
-_NOTHING = frozenset({"-", "--", "n/a"})
 _YES = frozenset({"yes", "y", "x", "1", "true", "ok", "ja", "wahr", "oui", "vrai", "si", "sí", "是", "✓", "✔"})
 _NO = frozenset({"", "no", "n", "0", "false", "nein", "falsch", "non", "faux", "否"})
 _UNITS = {"fit": r"\s*fits?$", "fpmh": r"\s*fpmh$", "mtbf": r"\s*h(?:ours?|rs?)?$"}
@@ -150,7 +149,7 @@ def _cells(table: _Table, row: Row) -> dict[str, str]:
     return {
         role: unguard(row[at])
         for role, at in table.roles.items()
-        if at < len(row) and row[at] and not (role in _FACT_ROLES and row[at].lower() in _NOTHING)
+        if at < len(row) and row[at] and not (role in _FACT_ROLES and row[at].lower() in NOTHING)
     }
 
 
@@ -168,9 +167,18 @@ def _read_row(handbook: Handbook, cells: dict[str, str], mark: str | None) -> Li
         factors=tuple((role, _number(role, text, mark)) for role, text in cells.items() if role in FACTOR_NAMES),
         **texts,
     )
-    if not entry.has_facts:
-        return None
-    return check_entry(handbook, entry)
+    if not class_id and _is_overwritten(handbook, cells):
+        raise ValueError(f'Guess was changed to "{shorten(cells["guess"])}": put it under Class, or yes under Confirm')
+    return check_entry(handbook, entry) if entry.has_facts else None
+
+
+def _is_overwritten(handbook: Handbook, cells: Mapping[str, str]) -> bool:
+    """Whether a correction was typed over the guess, where it would be skipped with the rows that were left alone."""
+    guessed = handbook.classes.get(cells.get("guess", "").lower())
+    if guessed is None:
+        return "guess" in cells
+    label = fold(cells.get("guess_label", ""))
+    return label != fold(guessed.label) and any(label == fold(other.label) for other in handbook.classes.values())
 
 
 def _was_left_alone(library: Library, entry: LibraryEntry) -> bool:

@@ -20,7 +20,7 @@ from relserver.library.writing import Cells, Page, entry_cells, make_page
 from relserver.tables.model import shorten
 
 _ROLES = (
-    *("Found in", "part_number", "value", "guess", "Guess means", "confirm", "class_id", "fit", "source"),
+    *("Found in", "part_number", "value", "guess", "guess_label", "confirm", "class_id", "fit", "source"),
     *("Alternatives", "Units", "FPMH at stake", "Why", "BOM text"),
     *("footprint", "description", "prefix", "manufacturer", "quality", "note"),
 )
@@ -131,7 +131,7 @@ def _cells(library: Library, doubt: _Doubt) -> Cells:
     if entry.part_number:
         context |= {"value": text.value, "footprint": text.footprint}
     if part.rating:
-        context |= {"guess": part.class_id, "Guess means": part.class_label}
+        context |= {"guess": part.class_id, "guess_label": part.class_label}
         context["Alternatives"] = ", ".join(part.alternatives)
         cells["FPMH at stake"] = float(f"{doubt.at_stake_fpmh:.3g}")
     cells |= {role: shorten(plain(cell), _CONTEXT_CHARACTERS) for role, cell in context.items() if cell}

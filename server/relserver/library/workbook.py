@@ -12,7 +12,7 @@ from relserver.library.columns import CLASS_LIST_SHEET, HEADERS, NOT_ELECTRICAL,
 from relserver.library.writing import Page
 
 _TO_FILL_IN = frozenset({"confirm", "class_id", "fit", "source"})
-_NOT_IMPORTED = frozenset({"guess", *HEADERS["context"]})
+_NOT_IMPORTED = frozenset({"guess", "guess_label", *HEADERS["context"]})
 _DIGITS_KEPT = 15
 """Of a number in a workbook. A longer one is written as text."""
 _WIDTH_RANGE = (10, 44)
