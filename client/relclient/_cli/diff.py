@@ -1,5 +1,6 @@
 """`relclient diff`: how the figures moved between two revisions, and what accounts for it."""
 
+import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -13,10 +14,11 @@ from relclient._cli import options, output
 from relclient._errors import InputError
 from relclient._figures import counted, number
 from relclient._loading import load_system
-from relclient._report.figures import Figure, figure, reliability, value_of
+from relclient._report.figures import figure, reliability, value_of
 
 _LINES_SHOWN = 25
 _DESIGNATORS_SHOWN = 4
+_WORDY = ("footprint", "description")
 _SIDE_COLUMNS = ("rows", "designators", "quantity", "status", "value", "mpn", "part_class", "unit_failure_rate_fpmh")
 _EFFECT_COLUMNS = ("mtbf_hours", "mttf_hours", "failure_rate_fpmh", "unavailability", "unreliability")
 
@@ -88,22 +90,27 @@ def _text(response: pb.DiffResponse, most: int | None) -> Iterator[str]:
 
 
 def _figure_rows(response: pb.DiffResponse) -> Iterator[list[str]]:
-    sides, change = (response.old_system, response.new_system), response.change
-
-    def row(old: Figure, new: Figure, moved: str, name: str = "") -> list[list[str]]:
-        return [] if old.value is None and new.value is None else [[name or old.name, old.text, new.text, moved]]
-
-    def both(field: str) -> tuple[Figure, Figure]:
-        return figure(sides[0], field), figure(sides[1], field)
-
-    yield from row(*both("mtbf_hours"), _life_change(change, "mtbf"))
-    if not change.HasField("mtbf_hours"):
-        yield from row(*both("mttf_hours"), _life_change(change, "mttf"))
-    yield from row(*both("failure_rate_fpmh"), _signed(value_of(change, "failure_rate_fpmh"), " fpmh"))
-    yield from row(*both("availability"), _signed(value_of(change, "unavailability"), sign=-1))
-    yield from row(*both("downtime_hours_per_year"), _signed(value_of(change, "downtime_hours_per_year"), " h"))
-    name = f"R({number(sides[0].missions[0].time_hours, 6)} h)"
-    yield from row(*map(reliability, sides), _signed(value_of(change, "unreliability"), sign=-1), name)
+    old, new, change = response.old_system, response.new_system, response.change
+    moves = {
+        "mtbf_hours": _life_change(change, "mtbf"),
+        "mttf_hours": _life_change(change, "mttf"),
+        "failure_rate_fpmh": _signed(value_of(change, "failure_rate_fpmh"), " fpmh"),
+        "availability": _signed(value_of(change, "unavailability"), sign=-1),
+        "downtime_hours_per_year": _signed(value_of(change, "downtime_hours_per_year"), " h"),
+    }
+    if moves["mtbf_hours"]:
+        del moves["mttf_hours"]
+    rows = [(figure(old, field), figure(new, field), moved) for field, moved in moves.items()]
+    first = reliability(old)._replace(name=f"R({number(old.missions[0].time_hours, 6)} h)")
+    rows.append((first, reliability(new), _signed(value_of(change, "unreliability"), sign=-1)))
+    for before, after, moved in rows:
+        if before.value is not None or after.value is not None:
+            yield [
+                before.name + " (approximate)" * (before.is_approximate or after.is_approximate),
+                before.text,
+                after.text,
+                moved,
+            ]
 
 
 def _signed(value: float | None, unit: str = "", sign: int = 1) -> str:
@@ -122,8 +129,8 @@ def _life_change(change: pb.Movement, life: str) -> str:
 def _effect(block: pb.BlockChange) -> str:
     effect = block.effect
     for life in ("mtbf", "mttf"):
-        if effect.HasField("mtbf_hours" if life == "mtbf" else "mttf_hours"):
-            return f"{life.upper()} {_life_change(effect, life)}"
+        if text := _life_change(effect, life):
+            return f"{life.upper()} {text}"
     for name, field in (("A", "unavailability"), ("R", "unreliability")):
         if (change := value_of(effect, field)) is not None:
             return f"{name} {_signed(change, sign=-1)}"
@@ -143,13 +150,13 @@ def _board_lines(board: pb.BoardChange, most: int | None) -> Iterator[str]:
     state = "" if board.kind == pb.CHANGE_KIND_CHANGED else f", {_kind(board.kind)}"
     yield ""
     yield from output.wrap(f"Lines of {name}{state}: {_signed(board.failure_rate_change_fpmh)} fpmh in all")
-    shown, rest = list(board.lines[:most]), board.lines[len(board.lines) if most is None else most :]
-    shown += [line for line in rest if _is_unrated(line)][:most]
+    rest = board.lines[len(board.lines) if most is None else most :]
+    unrated = [line for line in rest if _is_unrated(line)]
+    shown = [*board.lines[:most], *unrated[:most]]
     rows = [(_signed(line.failure_rate_change_fpmh) + "?" * _is_unrated(line), _line_text(line)) for line in shown]
-    if hidden := len(board.lines) - len(shown):
-        rest_fpmh = sum(line.failure_rate_change_fpmh for line in rest)
-        rest_fpmh -= sum(line.failure_rate_change_fpmh for line in shown[most:])
-        rows.append((_signed(rest_fpmh), f"{counted(hidden, 'smaller change')}: see --all"))
+    if hidden := [line for line in rest if not _is_unrated(line)] + unrated[most:]:
+        rest_fpmh = math.fsum(line.failure_rate_change_fpmh for line in hidden)
+        rows.append((_signed(rest_fpmh), f"{counted(len(hidden), 'smaller change')}: see --all"))
     yield from _listing(rows)
     if any(map(_is_unrated, shown)):
         yield from output.wrap("? A side is unrated and counts as 0, so the true change is unknown.", "  ")
@@ -173,7 +180,10 @@ def _line_text(change: pb.LineChange) -> str:
     part = line.value or line.mpn or line.description or line.footprint
     part = f"{number(line.quantity)} × {part}" if line.quantity not in (0, 1) else part
     if change.kind == pb.CHANGE_KIND_CHANGED:
-        return f"changed {where} ({part or line.part_class}): {_differences(change.differences)}"
+        telling = [item for item in change.differences if item.property not in _WORDY] or change.differences
+        also = [item.property for item in change.differences if item not in telling]
+        text = _differences(telling) + f"; also {' and '.join(also)}" * bool(also)
+        return f"changed {where} ({part or line.part_class}): {text}"
     what = [part, line.part_class + " (assumed)" * line.is_assumed, _status(line).replace("_", " ")]
     return f"{_kind(change.kind)} {where}: {', '.join(word for word in what if word not in ('', 'rated'))}"
 

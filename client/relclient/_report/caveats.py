@@ -38,15 +38,15 @@ def caveats(response: RollupResponse, found: Sequence[Finding]) -> list[Caveat]:
     def where(kind: str) -> str:
         chosen = [finding for finding in found if finding.kind == kind]
         names = [f"{f.board} {name}" if len(boards) > 1 else name for f in chosen for name in f.places]
-        return f": {some_names(list(dict.fromkeys(names)))}" if names else ""
+        return f": {some_names(list(dict.fromkeys(names)), 10)}" if names else ""
 
     others = [f"{counts[n]:,} {n.replace('_', ' ')}" for n in ("unrated", "not_fitted", "not_electrical", "assembly")]
     accounts = [f"{counts['rated']:,} rated ({counted(counts['rated_parts'], 'part')})"]
     accounts += [text for text in others if not text.startswith("0 ")]
     said = [Caveat("Lines", f"{counted(counts['total'], 'line')}: {', '.join(accounts)}.")]
     if counts["unrated"]:
-        text = f"No rate for {counted(counts['unrated'], 'line')}{where('unrated')}. The figures leave them out, so "
-        said.append(Caveat("Unrated", text + "MTBF, availability and reliability are upper bounds.", True))
+        text = f"No rate for {counted(counts['unrated'], 'line')}{where('unrated')}. "
+        said.append(Caveat("Unrated", text + "MTBF, availability and reliability are therefore upper bounds.", True))
     else:
         said.append(Caveat("Unrated", "None."))
     said.append(Caveat("Assumed", _assumed(boards, counts["assumed"])))
@@ -56,7 +56,7 @@ def caveats(response: RollupResponse, found: Sequence[Finding]) -> list[Caveat]:
     if counts["over_limits"]:
         text = f"A derating limit is exceeded on {counted(counts['over_limits'], 'line')}{where('derating')}."
         said.append(Caveat("Derating", text, True))
-    if origins := sum((Counter(dict(board.counts.inputs)) for board in boards), Counter[str]()):
+    if origins := sum((Counter(dict(b.counts.inputs)) for b in boards if b.conditions.stress), Counter[str]()):
         text = ", ".join(f"{origins[origin]:,} {words}" for origin, words in GLOSSARY["origins"].items())
         said.append(Caveat("Stress inputs", f"{text}."))
     return said

@@ -74,7 +74,8 @@ def reading_facts(reading: Reading) -> list[tuple[str, str]]:
     form = [reading.format]
     form += [f"sheet {', '.join(reading.sheets)}"] * bool(reading.sheets)
     form += [f"header in row {reading.header_row}"] * bool(reading.header_row)
-    columns = ", ".join(f"{column.header} as {column.role.replace('_', ' ')}" for column in reading.columns)
+    roles = [(column.header, column.role.replace("_", " ")) for column in reading.columns]
+    columns = ", ".join(header if header.lower() == role else f"{header} ({role})" for header, role in roles)
     facts = [("File", f"{reading.file}: {', '.join(form)}"), ("Columns", columns)]
     return [(name, text) for name, text in (*facts, *(("Note", note) for note in reading.notes)) if text]
 

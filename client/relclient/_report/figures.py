@@ -31,7 +31,7 @@ _NAMES = {
     "classic_mttf_hours": ("MTTF by the classic method", "h"),
     "longest_mission_hours": ("Longest mission at the target reliability", "h"),
 }
-MISSION_NAMES = {
+_MISSION_NAMES = {
     "reliability": ("Reliability R(t)", ""),
     "unreliability": ("Unreliability", ""),
     "equivalent_mtbf_hours": ("Equivalent MTBF", "h"),
@@ -52,10 +52,14 @@ class Figure(NamedTuple):
     note: str
 
     @property
-    def standing(self) -> str:
+    def is_approximate(self) -> bool:
+        return self.value is not None and bool(self.note)
+
+    @property
+    def remarks(self) -> str:
         """How far the figure can be taken at its word."""
         if self.value is None:
-            return f"Absent: {self.note or 'the inputs do not define it'}"
+            return f"Absent because {self.note or 'the inputs do not define it'}"
         text = "; ".join(filter(None, (self.bound, self.note and f"approximate: {self.note}")))
         return text[:1].upper() + text[1:]
 
@@ -63,7 +67,7 @@ class Figure(NamedTuple):
 def figure(block: BlockResult, field: str, mission: Mission | None = None) -> Figure:
     """A block's figure by its field name, or that of one of its missions."""
     source = block if mission is None else mission
-    name, unit = (_NAMES if mission is None else MISSION_NAMES)[field]
+    name, unit = (_NAMES if mission is None else _MISSION_NAMES)[field]
     if (value := value_of(source, field)) is None:
         return Figure(field, name, unit, None, "–", "", block.absent.get(field, ""))
     if field == "downtime_hours_per_year":
@@ -88,7 +92,8 @@ def block_figures(block: BlockResult) -> list[Figure]:
 
 def mission_figures(block: BlockResult, mission: Mission) -> list[Figure]:
     """Likewise for one time."""
-    found = (figure(block, field, mission) for field in MISSION_NAMES)
+    fields = [field for field in _MISSION_NAMES if not (field == "equivalent_mtbf_hours" and block.mtbf_hours)]
+    found = (figure(block, field, mission) for field in fields)
     return [item for item in found if item.value is not None or item.note]
 
 
@@ -98,13 +103,13 @@ def chance_text(mission: Mission, count: int) -> str:
     return probability(chance, mission.unreliability) if count == 0 else number(chance)
 
 
-def chances_standing(block: BlockResult) -> str:
-    """The standing of P(n) as a whole."""
+def chances_remarks(block: BlockResult) -> str:
+    """The remarks on P(n) as a whole."""
     field = "failure_probabilities"
     if not any(mission.failure_probabilities for mission in block.missions):
-        return Figure(field, "P(n)", "", None, "", "", block.absent.get(field, "")).standing
+        return Figure(field, "P(n)", "", None, "", "", block.absent.get(field, "")).remarks
     bound = "of the rated lines only" * block.is_upper_bound
-    return Figure(field, "P(n)", "", 0, "", bound, block.approximations.get(field, "")).standing
+    return Figure(field, "P(n)", "", 0, "", bound, block.approximations.get(field, "")).remarks
 
 
 def in_years(hours: float) -> str:
@@ -130,7 +135,8 @@ def box_lines(block: BlockResult) -> list[str]:
 def notes_of(block: BlockResult) -> list[str]:
     """The approximations and absences among the figures that a table of blocks shows."""
     shown = (life(block), figure(block, "availability"), reliability(block))
-    return [f"{found.name}. {found._replace(bound='').standing}" for found in shown if found.note]
+    notes = (found for found in shown if found.note)
+    return [f"{f.name} is {'absent because' if f.value is None else 'approximate:'} {f.note}" for f in notes]
 
 
 def block_notes(places: Iterable["Place"]) -> dict[str, int]:

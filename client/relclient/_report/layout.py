@@ -32,7 +32,7 @@ class Node(NamedTuple):
     block: BlockResult
     width: float
     height: float
-    count: int = 1
+    units: int = 1
     x: float = 0
     y: float = 0
 

@@ -28,6 +28,7 @@ class Finding:
     kind: str
     board: str
     text: str
+    lines: int = 0
     places: list[str] = field(default_factory=list)
 
 
@@ -67,7 +68,7 @@ def part_name(part: Line) -> str:
     """What the BOM calls a part, or failing that its class."""
     source = part.source
     names = [name for name in dict.fromkeys((source.value, source.mpn)) if name]
-    if len(names) == 2 and source.value.casefold() in source.mpn.casefold():
+    if len(names) == 2 and source.mpn.casefold().startswith(source.value.casefold()):
         del names[0]
     return " · ".join(names) or source.description or next(iter(source.supplier_numbers), "") or part.class_label
 
@@ -93,10 +94,10 @@ def part_facts(part: Line) -> list[tuple[str, str]]:
     return [(name, text) for name, text in facts.items() if text]
 
 
-def place(line: Line, shown: int = 3) -> str:
+def place(line: Line) -> str:
     """Where a line is: its designators, or else its row."""
     if line.designators:
-        return some_names(line.designators, shown)
+        return some_names(line.designators, 3)
     return f"row {line.row}" if line.row else "bare board"
 
 
@@ -110,8 +111,9 @@ def findings(lines: Iterable[Entry]) -> list[Finding]:
         for kind, text in (*by_part[key], *(("reading", note) for note in line.notes)):
             if (name := (kind, board.name, text)) not in found:
                 found[name] = Finding(*name)
-            found[name].places.append(place(line))
-    return sorted(found.values(), key=lambda finding: (_KINDS.index(finding.kind), -len(finding.places)))
+            found[name].lines += 1
+            found[name].places += line.designators or [place(line)]
+    return sorted(found.values(), key=lambda finding: (_KINDS.index(finding.kind), -finding.lines))
 
 
 def _part_findings(part: Line) -> list[tuple[str, str]]:
@@ -121,7 +123,7 @@ def _part_findings(part: Line) -> list[tuple[str, str]]:
     found = [("overstress", text) for text in part.overstress] + [("derating", text) for text in part.over_limits]
     if part.is_assumed:
         others = f"; it could be {', '.join(part.alternatives)}" if part.alternatives else ""
-        found.append(("assumed class", f"taken as {part.part_class} ({part.class_label}){others}"))
+        found.append(("assumed class", f"Taken as {part.part_class} ({part.class_label}){others}"))
     return found + [("assumption", text) for text in part.assumptions]
 
 

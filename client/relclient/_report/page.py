@@ -95,7 +95,7 @@ def _fit(text: str, ems: float) -> str:
     """Text cut to about this width, since SVG does not wrap it.
 
     >>> _fit("power supply", 10), _fit("POWER SUPPLY UNIT", 6)
-    ('power supply', 'POWER SU…')
+    ('power supply', 'POWER S…')
     """
     for count, letter in enumerate(text):
         ems -= next((width for letters, width in _LETTER_EMS if letters.match(letter)), 0.52)

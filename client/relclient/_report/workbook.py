@@ -49,7 +49,7 @@ def _summary(
     system, weaknesses = response.system, response.weaknesses
     yield Heading([f"Reliability prediction: {system.name}"])
     yield from (("This workbook is incomplete", loss) for loss in losses)
-    yield Heading(["Figure", "Result", "Unit", "Standing"])
+    yield Heading(["Figure", "Result", "Unit", "Remarks"])
     yield from map(_figure_row, figures.block_figures(system))
     yield from ((f"State {name}, in the long run", p) for name, p in sorted(system.state_probabilities.items()))
     yield Heading(["Conditions"])
@@ -70,17 +70,17 @@ def _summary(
     for mission in system.missions:
         yield Heading(["Mission", mission.time_hours, "h"])
         yield from map(_figure_row, figures.mission_figures(system, mission))
-        standing = figures.chances_standing(system)
-        yield from ((f"P({n})", chance, "", standing) for n, chance in enumerate(mission.failure_probabilities))
+        remarks = figures.chances_remarks(system)
+        yield from ((f"P({n})", chance, "", remarks) for n, chance in enumerate(mission.failure_probabilities))
         if not mission.failure_probabilities:
-            yield "P(n)", None, "", standing
+            yield "P(n)", None, "", remarks
         yield from ((f"State {name}", chance) for name, chance in sorted(mission.state_probabilities.items()))
     yield Heading(["To reproduce"])
     yield from provenance
 
 
 def _figure_row(figure: figures.Figure) -> Row:
-    return figure.name, figure.value, figure.unit, figure.standing
+    return figure.name, figure.value, figure.unit, figure.remarks
 
 
 def _blocks(response: RollupResponse) -> tuple[list[str], Iterator[Row]]:
@@ -110,7 +110,7 @@ def _blocks(response: RollupResponse) -> tuple[list[str], Iterator[Row]]:
     names = [f"{figure.name} ({figure.unit})" if figure.unit else figure.name for figure in shown(top)]
     names[-1] = f"R({response.evaluation.times_hours[0]:,.10g} h)"
     ranges = [f"MTBF with the {which} plausible classes (h)" for which in ("worst", "best")]
-    headers = ["Block", "Within", "Kind", "Units", *names, "Upper bound", *ranges, *_IMPORTANCES.values(), "Standing"]
+    headers = ["Block", "Within", "Kind", "Units", *names, "Upper bound", *ranges, *_IMPORTANCES.values(), "Remarks"]
     return headers, map(row, figures.walk(top))
 
 
@@ -118,7 +118,7 @@ def _assumptions(
     response: RollupResponse, findings: Sequence[lines.Finding], sources: Sequence[lines.Source]
 ) -> Iterator[Row]:
     for finding in findings:
-        yield finding.kind, finding.board, finding.text, len(finding.places), some_names(finding.places, _PLACES_SHOWN)
+        yield finding.kind, finding.board, finding.text, finding.lines, some_names(finding.places, _PLACES_SHOWN)
     for source in sources:
         yield "handbook figures", source.standing, source.meaning, source.lines, f"sections {source.sections}"
     for reading in {board.reading.file: board.reading for board in response.boards}.values():

@@ -8,6 +8,7 @@ import grpc
 
 from relapi.v1 import diff_pb2 as pb
 from relapi.v1 import diff_pb2_grpc, rating_pb2, system_pb2
+from relapi.v1.board_pb2 import LineStatus
 from relparts.store import Store
 from relserver.board.prediction import RatedBoard
 from relserver.diff.blocks import BlockChange, diff_blocks
@@ -135,7 +136,7 @@ def _line_revision(units: Units) -> pb.LineRevision:
         rows=units.rows,
         designators=units.designators,
         quantity=units.quantity,
-        status=f"LINE_STATUS_{part.status.upper()}",
+        status=LineStatus.Value(f"LINE_STATUS_{part.status.upper()}"),
         value=part.value,
         footprint=part.footprint,
         mpn=part.mpn,
