@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from itertools import pairwise
+from operator import itemgetter
 
 from relserver.bom.designators import starts_with_designator
 from relserver.bom.vocabulary import is_blank
@@ -19,6 +20,14 @@ _FOOTPRINT = (
 )
 
 
+def column_of(rows: list[Row], column: int) -> list[str]:
+    """One cell of each row, empty where the row is too short."""
+    try:
+        return list(map(itemgetter(column), rows))
+    except IndexError:
+        return [row[column] if len(row) > column else "" for row in rows]
+
+
 class Columns:
     """The cells of a table by column, gathered only when they are asked for."""
 
@@ -30,7 +39,7 @@ class Columns:
     def distinct(self, column: int) -> list[str]:
         """Every cell that says something, once."""
         if column not in self._distinct:
-            cells = {row[column]: None for row in self._rows if len(row) > column}
+            cells = dict.fromkeys(column_of(self._rows, column))
             self._distinct[column] = [cell for cell in cells if len(cell) > 6 or not is_blank(cell)]
         return self._distinct[column]
 

@@ -5,16 +5,16 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from relserver.bom.vocabulary import is_blank, phrases, squash, words
-from relserver.errors import LimitError
 from relserver.tables.model import shorten
 
 MAX_RANGE = 100_000
 """Designators that the ranges of one cell may stand for."""
 
-PLAIN_LIST = re.compile(r"([A-Za-z]+)[0-9]+(?:[, ]+\1[0-9]+)*+[, ]*")
-"""The usual cell, which needs only splitting: one prefix, no ranges."""
-
+_PLAIN_LINE = re.compile(r"(?:([A-Za-z]++)[1-9][0-9]{0,8}+(?:(?:-|[, ]++)\1[1-9][0-9]{0,8}+)*+[, ]*+|.*+)\n")
+"""The usual cell: one prefix, written each time. The group is empty for any other."""
+_LONGEST_PLAIN_RANGE = 100
 _NUMBERED = re.compile(r"([A-Za-z$#_]{1,12})([0-9]+|\?)[A-Za-z]?(?:[-_.:][\w.]+)?")
+_FIRST = re.compile(r"([A-Za-z$]{1,4})(?:[1-9][0-9]{0,3}|0[0-9]?|\?)[A-Za-z]?(?:$|[-,; .~_])")
 _RANGE = re.compile(r"(|.{0,30}?[^0-9])([0-9]{1,18})-(\1)?([0-9]{1,18})", re.IGNORECASE)
 _RANGE_SIGN = re.compile(r"(?<=[0-9]) ?(?:--?|\.{2,3}|…|~|至| (?:to|thru|through|bis|à) ) ?(?=[A-Za-z$]*[0-9])")
 _BRACKETED_RANGE = re.compile(r"(?<=[A-Za-z])\[([0-9]+)[-:]([0-9]+)\]")
@@ -33,6 +33,37 @@ class Designators(NamedTuple):
     remark: str = ""
     """The words that are not designators."""
     doubt: str = ""
+    too_long: str = ""
+    """A range that passes MAX_RANGE. Nothing else is then filled in."""
+
+
+def split_plain(cells: list[str]) -> tuple[list[str], list[tuple[str, ...]]]:
+    """The prefix and the designators of each of a column's usual cells. Any other cell has the prefix "".
+
+    >>> split_plain(["R1, R3-R4", "C1 R2"])[0]
+    ['R', '']
+    """
+    text = "\n".join(cells) + "\n"
+    prefixes = _PLAIN_LINE.findall(text)
+    names = list(map(tuple, map(str.split, text.replace(",", " ").split("\n")[:-1])))
+    if "-" in text:
+        for index, cell in enumerate(cells):
+            if "-" in cell and prefixes[index]:
+                names[index] = _plain_ranges(names[index], prefixes[index])
+                prefixes[index] = prefixes[index] if names[index] else ""
+    return prefixes, names
+
+
+def _plain_ranges(tokens: tuple[str, ...], prefix: str) -> tuple[str, ...]:
+    """Nothing unless the ranges are ascending and short in all."""
+    names: list[str] = []
+    for token in tokens:
+        ends = token.replace(prefix, "").split("-")
+        first, last = int(ends[0]), int(ends[-1])
+        if len(ends) > 2 or not 0 <= last - first < _LONGEST_PLAIN_RANGE - len(names):
+            return ()
+        names += [f"{prefix}{number}" for number in range(first, last + 1)]
+    return tuple(names)
 
 
 def parse_designators(cell: str, quantity: float | None = None) -> Designators:
@@ -45,8 +76,9 @@ def parse_designators(cell: str, quantity: float | None = None) -> Designators:
     """
     if is_blank(cell):
         return Designators()
-    if PLAIN_LIST.fullmatch(cell):
-        return Designators(tuple(cell.replace(",", " ").split()))
+    (prefix,), (names,) = split_plain([cell])
+    if prefix:
+        return Designators(names)
     remarks: list[str] = []
 
     def take_remark(match: re.Match[str]) -> str:
@@ -65,7 +97,7 @@ def parse_designators(cell: str, quantity: float | None = None) -> Designators:
         listed += piece[:count]
         prose += piece[count:]
     found = _spell_out(listed, quantity)
-    if prose:
+    if prose and not found.too_long:
         whole = _spell_out(everything, quantity)
         if _are_all_designators(prose, len(found.names), len(whole.names), quantity):
             found, prose = whole, []
@@ -89,7 +121,7 @@ def _count_leading_designators(tokens: list[str]) -> int:
         return len(tokens)
     for count, token in enumerate(tokens):
         if not (token == _UNFITTED or _NUMBERED.fullmatch(token) or (count and token.replace("-", "").isdecimal())):
-            return count
+            return next((at for at in range(count) if tokens[at][0] not in (tokens[0][0], _UNFITTED)), count)
     return len(tokens)
 
 
@@ -114,6 +146,8 @@ def _spell_out(tokens: list[str], quantity: float | None) -> Designators:
         if prefix and token.replace("-", "", 1).isdecimal():
             token = prefix + token
         latest, token_doubt = _expand(token, may_be_pins, MAX_RANGE - len(names))
+        if not latest:
+            return Designators(too_long=token)
         doubt = doubt or token_doubt
         names += latest
         prefix = latest[-1].rstrip("0123456789") if latest[-1][-1].isdigit() else ""
@@ -125,7 +159,7 @@ def _spell_out(tokens: list[str], quantity: float | None) -> Designators:
 
 
 def _expand(token: str, may_be_pins: bool, room: int) -> tuple[list[str], str]:
-    """The designators of one token, and any doubt. X1-2 is pin 2 of X1 where the quantity says so."""
+    """The designators of one token (none if they pass `room`), and any doubt. X1-2 may be pin 2 of X1."""
     if "-" not in token:
         return [token], ""
     match = _RANGE.fullmatch(token)
@@ -141,7 +175,7 @@ def _expand(token: str, may_be_pins: bool, room: int) -> tuple[list[str], str]:
             return [token], f'"{token}" is not a range and was taken as one designator'
     low, high = sorted((int(first), int(last)))
     if high - low >= room:
-        raise LimitError(f'the range "{token}" passes the limit of {MAX_RANGE:,} designators in a cell', "content")
+        return [], ""
     digits = len(first) if first.startswith("0") else 0
     names = [f"{prefix}{number:0{digits}}" for number in range(low, high + 1)]
     return names, f'the range "{token}" runs backwards and was turned round' if int(last) < int(first) else ""
@@ -158,7 +192,7 @@ def starts_with_designator(cell: str) -> bool:
     >>> [starts_with_designator(cell) for cell in ("R12, R13", "U$3", "C0603", "BC547", "C25804")]
     [True, True, False, False, False]
     """
-    match = re.match(r"([A-Za-z$]{1,4})(?:[1-9][0-9]{0,3}|0[0-9]?|\?)[A-Za-z]?(?:$|[-,; .~_])", cell)
+    match = _FIRST.match(cell)
     return match is not None and match[1].lower() in words("prefixes")
 
 

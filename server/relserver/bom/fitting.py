@@ -36,6 +36,17 @@ def _phrase_starts() -> frozenset[str]:
     return phrases("not_fitted") | {split_words(phrase)[0] for phrase in words("not_fitted")}
 
 
+@cache
+def _hints() -> frozenset[str]:
+    alone = {split_words(phrase)[0] for phrase in words("not_fitted_alone")}
+    return _phrase_starts() | phrases("not_fitted_short", "not_fitted_alone") | alone | {"n", "d"}  # n.c., D.N.P.
+
+
+def may_say_anything(text: str) -> bool:
+    """False if the text surely holds no mark of any kind, as most text does not."""
+    return not _hints().isdisjoint(split_words(text))
+
+
 def mentions_not_fitted(text: str) -> bool:
     """Whether the text holds one of the phrases that have no other meaning.
 

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Mapping
 from functools import lru_cache
-from itertools import zip_longest
+from itertools import compress, zip_longest
 from typing import NamedTuple
 
 from relparts.inputs import factor_for_column, input_for_column
+from relserver.bom.contents import column_of
 from relserver.bom.designators import starts_with_designator
 from relserver.bom.vocabulary import listed_meanings, meanings, squash
 from relserver.cancellation import checkpoint
@@ -91,12 +92,11 @@ def _rows_unlike_data(rows: list[Row], head: Span) -> list[int]:
     named = {found[0].role: index for index, cell in enumerate(head.header) if (found := meanings(cell))}
     column = named.get("quantity", named.get("designators", 0))
     first = rows[head.top]
-    return [
-        index
-        for index, row in enumerate(rows)
-        if len(row) <= column or not row[column][-1:].isdigit() or row == first
-        if not any(map(str.isdecimal, row)) or row == first
-    ]
+    own = first[column] if column < len(first) else ""
+    cells = column_of(rows, column)
+    odd = {cell for cell in set(cells) if not cell[-1:].isdigit()} | {own}
+    indexes = compress(range(len(rows)), map(odd.__contains__, cells))
+    return [index for index in indexes if rows[index] == first or not any(map(str.isdecimal, rows[index]))]
 
 
 def _is_later_header(row: Row, first: Row) -> bool:
@@ -125,11 +125,13 @@ def _aligned(upper: Row, lower: Row) -> tuple[Row, Row]:
 
 
 def _continues_header(row: Row, header: Row) -> bool:
+    if any(map(str.isdigit, "".join(row))):
+        return False
     pairs = [(upper, lower) for upper, lower in zip(*_aligned(header, row), strict=True) if lower]
     units = sum(bool(_UNIT.fullmatch(lower)) for _, lower in pairs)
     joined = sum(bool(upper and listed_meanings(f"{upper} {lower}")) for upper, lower in pairs)
     named = sum(bool(listed_meanings(lower)) for _, lower in pairs)
-    if row == header or any(character.isdigit() for character in "".join(row)):
+    if row == header or not any(map(str.isalpha, "".join(row))):
         return False
     return units == len(pairs) or (joined + units + named >= len(pairs) and (joined > 0 or len(pairs) > 1))
 

@@ -113,6 +113,11 @@ class _Finder:
         ranks = [(m.rank, at) for at, found in self.free.items() for m in found if m.role == role and m.sure == sure]
         return list(dict.fromkeys(column for _, column in sorted(ranks)))
 
+    def _note_guess(self, column: int, role: str) -> None:
+        if self.has_names:
+            header = shorten(self.headers[column].removeprefix("column "))
+            self.journal.note(f"column {header} was taken for the {role.replace('_', ' ')} by its cells")
+
     def obey(self, overrides: Mapping[str, str]) -> None:
         """Take the columns that the user named."""
         for written, wanted in overrides.items():
@@ -160,7 +165,7 @@ class _Finder:
             good = [at for at in weak if shares[at] >= 0.4] + [at for at in others if shares[at] >= 0.7]
             good = sorted(good, key=lambda column: -shares[column])[:1]
             if good and (named or good[0] in others):
-                self.journal.note(f"column {self.headers[good[0]]} was taken for the designators by its cells")
+                self._note_guess(good[0], "designators")
         # Assemblers' sheets have one column for the top side and one for the bottom.
         sides = [at for at in good if squash(self.headers[at]).startswith(("top", "bottom"))]
         for column in sides or good[:1]:
@@ -171,7 +176,7 @@ class _Finder:
             elif column in self.free and not self.roles["designators"]:
                 self._take("designators", column)
             elif column in self.free:
-                self.free[column] = ()
+                self.free[column] = () if shares[column] else (Meaning("notes", 1000, True),)
 
     def find_quantity(self) -> None:
         """Of several, take the one that agrees with the designators. An order's quantity is the last resort."""
@@ -251,7 +256,7 @@ class _Finder:
                 self._take("value", column)
             elif "symbol" in also and not self.roles["symbol"]:
                 self._take("symbol", column)
-            elif not is_wordy and contents.share(self.columns.sample(column), str.isdecimal) < 0.9:
+            elif not is_wordy and contents.share(self.columns.sample(column), str.isdecimal) < 0.5:
                 self._take("value", column)
         for column in self._named("description", sure=False):
             cells = self.columns.sample(column)
@@ -269,13 +274,15 @@ class _Finder:
             if found and found[0].sure:
                 continue
             role = contents.guess_role(self.columns.sample(column))
+            is_unnamed_text = not self.has_names and contents.share(self.columns.sample(column), _has_word) > 0.5
             if role in self.overridden:
                 continue
-            if role == "supplier_numbers" or (role and not self.roles[role]):
+            if role and not self.roles[role]:
                 self._take(role, column)
-                if self.has_names:
-                    self.journal.note(f"column {shorten(header)} was taken for the {role} by its cells")
-            elif role == "mpn" or (not self.has_names and contents.share(self.columns.sample(column), _has_word) > 0.5):
+                self._note_guess(column, role)
+            elif role in ("mpn", "supplier_numbers") or (
+                not self.has_names and contents.share(self.columns.sample(column), _has_word) > 0.5
+            ):
                 self._take("notes" if self.roles["value"] or role else "value", column)
             elif any(map(mentions_not_fitted, filter(_has_word, self.columns.distinct(column)))):
                 self._take("remarks", column)

@@ -2,8 +2,9 @@
 
 import re
 
+from relserver.bom.counts import MAX_QUANTITY
 from relserver.bom.journal import Journal
-from relserver.bom.lines import MAX_QUANTITY, Lines
+from relserver.bom.lines import Lines
 from relserver.bom.model import BomPart
 from relserver.cancellation import checkpoint
 from relserver.tables.model import shorten

@@ -1,17 +1,67 @@
 """Rows among the lines that are not parts: headings, totals, footnotes and second sources."""
 
 import re
+from typing import NamedTuple
 
+from relserver.bom.counts import Count
+from relserver.bom.parts import PartReader
 from relserver.bom.vocabulary import split_words, words
 from relserver.tables import Row
 
 _TOTAL_STARTS = ("合计", "总计", "小计", "合計")
+_SOURCE_ROLES = frozenset({"mpn", "manufacturer", "supplier_numbers"})
 
 
-def is_total(cell: str) -> bool:
+class Excuse(NamedTuple):
+    """Why a row is not a part."""
+
+    why: str
+    is_doubtful: bool = False
+    """It could be one after all, so the user is warned."""
+
+
+TOTAL = Excuse("a total")
+NAMELESS_COUNT = Excuse("it has a quantity but names no part", is_doubtful=True)
+SECOND_SOURCE = Excuse("another source for the line above")
+_HEADING = Excuse("a heading or a note")
+_NAMELESS = Excuse("it names no part")
+
+
+def excuse(reader: PartReader, row: Row, count: Count, has_quantities: bool) -> Excuse | None:
+    """Why a row without numbered designators is not a part, or None if it is one."""
+    layout = reader.layout
+    filled = [cell for cell in row if cell]
+    if any(map(_is_total, filled[:3])):
+        return TOTAL
+    if _is_label(filled) and (count.number is None or len(filled) < 3):
+        return Excuse("a label or a comment")
+    level = layout.column("level")
+    if reader.gives_figure(row) or (level is not None and row[level] and len(filled) > 1):
+        return None
+    roles = reader.text_roles(row)
+    lists = "designators" in layout.roles
+    is_named = lists and any(any(map(str.isalnum, row[column])) for column in layout.roles["designators"])
+    if count.number is not None or count.unfitted or count.doubt:
+        return None if roles or is_named else NAMELESS_COUNT
+    if not (lists or has_quantities):
+        return None if roles else _NAMELESS
+    if (len(filled) == 1 and _SOURCE_ROLES.isdisjoint(roles)) or (set(roles) == {"notes"} and not is_named):
+        return _HEADING._replace(is_doubtful=roles == ["value"] and any(map(str.isdigit, filled[0])))
+    if count.error:
+        return Excuse("it has no designators and no number for a quantity", is_doubtful=True) if lists else None
+    if not roles:
+        return _NAMELESS
+    if is_named or not lists:
+        return None
+    if _SOURCE_ROLES.issuperset(roles):
+        return SECOND_SOURCE._replace(is_doubtful=not has_quantities)
+    return Excuse("it has no designators and no quantity", is_doubtful=True) if has_quantities else None
+
+
+def _is_total(cell: str) -> bool:
     """Whether the cell labels a total.
 
-    >>> is_total("Total parts:"), is_total("Summe"), is_total("Total Phase adapter")
+    >>> _is_total("Total parts:"), _is_total("Summe"), _is_total("Total Phase adapter")
     (True, True, False)
     """
     found = split_words(cell[:80])
@@ -22,9 +72,8 @@ def is_total(cell: str) -> bool:
     return len(said) == 1 or ":" in cell
 
 
-def is_label(row: Row) -> bool:
+def _is_label(filled: list[str]) -> bool:
     """Whether the row is a rule, a comment, or a label with its value, such as "Component Count: 196"."""
-    filled = [cell for cell in row if cell]
     if not any(map(str.isalnum, "".join(filled))):
         return True
     return re.match(r"#(?![A-Za-z0-9])|//|```", filled[0]) is not None or (filled[0].endswith(":") and len(filled) < 4)

@@ -1,7 +1,6 @@
 """The cells of one row as a BomPart."""
 
 import math
-from collections.abc import Callable, Iterator
 from operator import itemgetter
 from typing import Literal, NamedTuple
 
@@ -42,7 +41,7 @@ class Described(NamedTuple):
 
 
 class PartReader:
-    """Reads rows of one layout. Rows with equal `key` give equal parts, so each is read once."""
+    """Reads rows of one layout. Rows that agree in `key_columns` give equal parts."""
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
@@ -59,11 +58,17 @@ class PartReader:
         self._status, self._certainty = layout.column("status"), layout.column("certainty")
         self._given = [column for role in _GIVEN_ROLES for column in roles.get(role, ())]
         self._given += [column for column, _ in layout.factors]
+        self._input_columns = sorted(layout.inputs, key=lambda each: each.is_bare)  # Rated Power before Power
         self._has_own = bool(self._given or layout.inputs) or self._quality is not None
-        self._blank = words("blank") | {"N/A", "None", "NULL", "TBD", ""}
+        self._blank = {spelt for word in words("blank") for spelt in (word, word.upper(), word.title())} | {""}
         used = {column for role, columns in roles.items() if role not in _LINE_ROLES for column in columns}
         used.update(self._given, (found.column for found in layout.inputs))
-        self.key: Callable[[Row], object] = itemgetter(*used) if used else len
+        self.key_columns = sorted(used)
+        # The usual row fills only the first column of each role. The index -1 is an empty cell that is added to it.
+        self._firsts = itemgetter(*(columns[0] if columns else -1 for columns in self._texts))
+        self._seconds = itemgetter(-1, -1, *(column for columns in self._texts for column in columns[1:]))
+        self._judged = itemgetter(-1, -1, *self._texts[0], *self._texts[3], *self._remarks)
+        self._irregular = (self._blank - {""}) | _CHIP_SIZES_AS_NUMBERS.keys()
 
     def gives_figure(self, row: Row) -> bool:
         """Whether the row has a class, a rate or a factor, which no heading or footnote would."""
@@ -76,6 +81,7 @@ class PartReader:
 
     def read(self, row: Row, prefixes: tuple[str, ...], remark: str = "") -> Described:
         """The part of a row, or a ValueError that names the column and the cell."""
+        row += ("",)
         text = self._text(row, prefixes, remark)
         doubts: list[Doubt] = []
         part = self._given_part(row, text, doubts) if self._has_own else BomPart(text)
@@ -104,6 +110,11 @@ class PartReader:
         return fitting.says(self.layout.headers[column], row[column])
 
     def _text(self, row: Row, prefixes: tuple[str, ...], remark: str) -> PartText:
+        firsts = self._firsts(row)
+        if not (remark or any(self._seconds(row)) or "; " in firsts[5]) and self._irregular.isdisjoint(firsts):
+            value, footprint, description, mpn, maker, supplier, symbol, note = firsts
+            listed = (supplier,) if supplier and supplier != mpn else ()
+            return PartText(prefixes, value, footprint, description, mpn, maker, listed, symbol, note)
         blank = self._blank
         values, footprints, descriptions, numbers, makers, suppliers, symbols, notes = [
             [row[column] for column in columns if row[column] not in blank] if columns else []
@@ -128,18 +139,20 @@ class PartReader:
             _join(notes),
         )
 
-    def _verdicts(self, row: Row, text: PartText) -> Iterator[tuple[int, fitting.Verdict]]:
+    def _verdicts(self, row: Row, text: PartText) -> list[tuple[int, fitting.Verdict]]:
         """What each cell that has anything to say about fitting says."""
         verdicts = [(column, fitting.judge_flag(row[column], yes)) for column, yes in self._flags if row[column]]
-        if text.value:
-            column = next(column for column in self._texts[0] if row[column] == text.value)
-            has_number = bool(text.mpn or text.supplier_numbers)
-            verdicts.append((column, fitting.judge_value(text.value, text.prefixes, has_number)))
-        verdicts += [(column, fitting.judge_remark(row[column])) for column in self._remarks if row[column]]
-        verdicts += [(column, fitting.judge_number(row[column])) for column in self._texts[3] if row[column]]
-        found = [each for each in verdicts if each[1] is not fitting.FITTED and each[1] != fitting.FITTED]
-        settled = any(verdict.unfitted and not verdict.only for _, verdict in found)
-        return (each for each in found if not (settled and each[1].doubt))
+        if fitting.may_say_anything(" ".join(self._judged(row))):
+            if text.value:
+                column = next(column for column in self._texts[0] if row[column] == text.value)
+                has_number = bool(text.mpn or text.supplier_numbers)
+                verdicts.append((column, fitting.judge_value(text.value, text.prefixes, has_number)))
+            verdicts += [(column, fitting.judge_remark(row[column])) for column in self._remarks if row[column]]
+            verdicts += [(column, fitting.judge_number(row[column])) for column in self._texts[3] if row[column]]
+        if not verdicts:
+            return verdicts
+        settled = [(column, verdict) for column, verdict in verdicts if verdict.unfitted and not verdict.only]
+        return settled or [(column, verdict) for column, verdict in verdicts if verdict != fitting.FITTED]
 
     def _given_part(self, row: Row, text: PartText, doubts: list[Doubt]) -> BomPart:
         return BomPart(
@@ -187,7 +200,7 @@ class PartReader:
 
     def _inputs(self, row: Row, doubts: list[Doubt]) -> Pairs:
         given: dict[str, str] = {}
-        for found in sorted(self.layout.inputs, key=lambda each: each.is_bare):
+        for found in self._input_columns:
             cell, header = row[found.column], self.layout.headers[found.column]
             if cell not in self._blank:
                 cell = _CHIP_SIZES_AS_NUMBERS.get(cell, cell) if found.name == "package" else cell

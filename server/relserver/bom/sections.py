@@ -10,7 +10,8 @@ from relserver.bom.headers import Span, find_spans
 from relserver.bom.journal import Journal, quote_row
 from relserver.bom.layout import Layout, find_layout
 from relserver.bom.levels import apply_levels
-from relserver.bom.lines import Allowance, LineReader, Lines
+from relserver.bom.line_reader import Allowance, LineReader
+from relserver.bom.lines import Lines
 from relserver.errors import InputError
 from relserver.tables import Row, Sheet
 from relserver.tables.model import locate
@@ -66,7 +67,7 @@ def read_sections(
         if (level := layout.column("level")) is not None and any(row[level] for row in lines.cells):
             apply_levels(lines, level, journal)
         if lines.rows:
-            sections.append(Section(sheet.name, _row(sheet, span), layout, lines, reader.has_quantities))
+            sections.append(Section(sheet.name, _row(sheet, span), layout, lines, reader.counted is not None))
     if not sections:
         raise NoPartsError(f"{locate(journal.file, sheet.name)}: the table has no parts under its header", "content")
     return sections

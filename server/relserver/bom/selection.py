@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from relserver.bom import fitting
 from relserver.bom.designators import is_numbered
 from relserver.bom.journal import Journal
-from relserver.bom.lines import Allowance
+from relserver.bom.line_reader import Allowance
 from relserver.bom.sections import NoPartsError, Section, read_sections
 from relserver.bom.vocabulary import split_words, words
 from relserver.errors import InputError, LimitError

@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 _MAX_HEADER_CHARACTERS = 80
+_ACCENT = re.compile("[\u0300-\u036f]")
 _WORD = re.compile(r"[^\W_]+")
+_ASCII_WORDS = bytes(code if chr(code).isalnum() else 32 for code in range(256)).lower()
 
 
 class Meaning(NamedTuple):
@@ -36,11 +38,13 @@ def fold(text: str) -> str:
     """
     if text.isascii():
         return text.lower()
-    return "".join(each for each in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(each))
+    return _ACCENT.sub("", unicodedata.normalize("NFKD", text.casefold()))
 
 
 def split_words(text: str) -> list[str]:
     """The folded runs of letters and digits."""
+    if text.isascii():
+        return text.encode().translate(_ASCII_WORDS).decode().split()
     return _WORD.findall(fold(text))
 
 

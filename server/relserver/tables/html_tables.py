@@ -4,7 +4,7 @@ from html.parser import HTMLParser
 
 from relserver.cancellation import checkpoint
 from relserver.errors import InputError
-from relserver.tables.cells import make_sheet
+from relserver.tables.cells import in_batches, make_sheet
 from relserver.tables.limits import MAX_COLUMNS, MAX_ROWS, check_limit
 from relserver.tables.model import Tables
 
@@ -55,4 +55,4 @@ def read_html(file: str, text: str) -> Tables:
     except AssertionError as error:  # how html.parser reports a malformed declaration
         raise InputError(f"{file}: the HTML is damaged: {error}", "content") from None
     records = ((number, list(map("".join, row))) for number, row in enumerate(parser.rows, 1))
-    return Tables((make_sheet(file, "", records),), "HTML")
+    return Tables((make_sheet(file, "", in_batches(records)),), "HTML")

@@ -9,7 +9,7 @@ from defusedxml.ElementTree import iterparse
 
 from relserver.cancellation import checkpoint
 from relserver.errors import InputError
-from relserver.tables.cells import make_sheet, tidy
+from relserver.tables.cells import in_batches, make_sheet, tidy
 from relserver.tables.limits import MAX_COLUMNS, MAX_ROWS, check_limit
 from relserver.tables.model import Sheet, Tables, shorten
 
@@ -87,7 +87,7 @@ def _records_sheet(file: str, records: Iterable[dict[str, str]]) -> Sheet:
             columns.setdefault(name, len(columns))
         return [record.get(name, "") for name in columns]
 
-    sheet = make_sheet(file, "", enumerate(map(cells, records), 2))
+    sheet = make_sheet(file, "", in_batches(enumerate(map(cells, records), 2)))
     if sheet.rows:
         sheet.numbers.insert(0, 1)
         sheet.rows.insert(0, tuple(map(tidy, columns)))
@@ -104,7 +104,7 @@ def _excel_sheets(file: str, text: str) -> Iterator[Sheet]:
             number = _count(element, "Index") or (records[-1][0] if records else 0) + 1
             check_limit(file, max(number, len(records)), MAX_ROWS, "rows")
             records.append((number, _excel_cells(file, element)))
-    return (make_sheet(file, name, records) for name, records in sheets)
+    return (make_sheet(file, name, in_batches(records)) for name, records in sheets)
 
 
 def _excel_cells(file: str, row: Element) -> list[str]:

@@ -1,13 +1,15 @@
 """Text tables: separated by commas, semicolons, tabs or bars, or aligned in columns."""
 
+import _csv
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import pairwise
 
 from relserver.errors import InputError
-from relserver.tables.cells import make_sheet
+from relserver.tables.cells import BATCH_ROWS, Batch, in_batches, make_sheet
 from relserver.tables.limits import MAX_CELLS, MAX_COLUMNS, MAX_LINE_CHARACTERS, MAX_ROWS, check_limit
 from relserver.tables.model import Tables, locate
 
@@ -15,8 +17,7 @@ _SEPARATORS = {"\t": "tabs", ";": '";"', "|": '"|"', ",": "commas"}
 """In the order that settles a tie: the comma is the likeliest to be part of the text."""
 _SAMPLE_LINES = 40
 _NOT_LINE_ENDS = "\x0b\x0c\x1c\x1d\x1e\x85\u2028\u2029"
-_QUOTED = re.compile(r'"[^"]*"')
-_WORDS_ONLY = re.compile(r"[^0-9]*[^\W0-9_][^0-9]*")
+_WORDS_ONLY = re.compile(r"[\W_]*+[^0-9]++")
 
 Records = Iterator[tuple[int, list[str]]]
 
@@ -27,15 +28,17 @@ def read_separated(file: str, text: str, encoding: str) -> Tables:
     told = re.fullmatch(r'"?sep=([^\w\s"]|\t)"?\s*', lines[0], re.IGNORECASE)
     if told:
         lines[0] = "\n"
-    sample = [_QUOTED.sub("x", line[:2000]).strip(" \r\n") for line in lines[:400] if not line.isspace()]
-    del sample[_SAMPLE_LINES:]
+    filled = [line for line in lines[:400] if not line.isspace()][:_SAMPLE_LINES]
+    sample = [_without_quoted_text(line[:2000]).strip(" \n") for line in filled]
     separator = told[1] if told else _find_separator(sample)
     if not told and _name_count(sample, separator) < 2 and (starts := _find_aligned_columns(file, lines)):
         check_limit(file, len(starts) * len(lines), MAX_CELLS, "cells")
-        return Tables((make_sheet(file, "", _aligned_records(lines, starts)),), f"text in columns, {encoding}")
+        return Tables(
+            (make_sheet(file, "", in_batches(_aligned_records(lines, starts))),), f"text in columns, {encoding}"
+        )
     check_limit(file, text.count(separator), MAX_CELLS, "cells")
     warnings: list[str] = []
-    sheet = make_sheet(file, "", _separated_records(file, lines, separator, warnings))
+    sheet = make_sheet(file, "", _separated_batches(file, lines, separator, warnings))
     form = f"CSV, {encoding}, separated by " + _SEPARATORS.get(separator, f'"{separator}"')
     return Tables((sheet,), form, separator, warnings=tuple(warnings[:20]))
 
@@ -43,13 +46,17 @@ def read_separated(file: str, text: str, encoding: str) -> Tables:
 def _split_lines(file: str, text: str) -> list[str]:
     for character in _NOT_LINE_ENDS:
         text = text.replace(character, " ")
-    text = text.replace("\r\r\n", "\n")  # what some KiCad plug-ins write on Windows
-    check_limit(file, max(text.count("\n"), text.count("\r")), MAX_ROWS, "rows")
-    if '" \n' in text or '" \r' in text:
-        text = re.sub(r'" (?=[\r\n])', '"', text)
-    lines = text.splitlines(keepends=True)
+    if "\r" in text:  # Some KiCad plug-ins write the first of these on Windows.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    check_limit(file, text.count("\n"), MAX_ROWS, "rows")
+    lines = text.replace('" \n', '"\n').splitlines(keepends=True)
     check_limit(file, max(map(len, lines)), MAX_LINE_CHARACTERS, "characters in a line")
     return lines
+
+
+def _without_quoted_text(line: str) -> str:
+    pieces = line.split('"')
+    return "x".join(pieces[::2]) if len(pieces) % 2 else "x".join([*pieces[::2], pieces[-1]])
 
 
 def _name_count(sample: list[str], separator: str) -> int:
@@ -60,23 +67,42 @@ def _name_count(sample: list[str], separator: str) -> int:
 def _find_separator(sample: list[str]) -> str:
     """The one that splits most lines, splits them alike, and splits the header."""
     counts = {s: [count for line in sample if (count := line.count(s))] for s in _SEPARATORS}
-    names = {s: _name_count(sample, s) for s in _SEPARATORS if counts[s]}
+    found = [separator for separator in _SEPARATORS if counts[separator]]
+    if len(found) < 2:
+        return found[0] if found else ","
+    names = {separator: _name_count(sample, separator) for separator in found}
 
     def score(separator: str) -> float:
         alike = max(Counter(counts[separator]).values())
         splits_header = names[separator] == max(*names.values(), 2)
         return len(counts[separator]) + alike + splits_header * len(sample) / 2
 
-    return max(names, key=score, default=",")
+    return max(names, key=score)
 
 
-def _separated_records(file: str, lines: list[str], separator: str, warnings: list[str]) -> Records:
-    """Well-formed records by the csv module; a line with stray quotes is split on its own."""
-    done = read_again = 0
+def _reader(lines: Iterable[str], separator: str) -> _csv.Reader:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+
+
+def _separated_batches(file: str, lines: list[str], separator: str, warnings: list[str]) -> Iterator[Batch]:
+    """Whole batches for as long as each line is one well-formed record, then record by record."""
+    for done in range(0, len(lines), BATCH_ROWS):
+        batch = lines[done : done + BATCH_ROWS]
+        records = []
+        with suppress(csv.Error):
+            records = list(_reader(batch, separator))
+        if len(records) < len(batch):
+            yield from in_batches(_separated_records(file, lines, done, separator, warnings))
+            return
+        yield range(done + 1, done + len(batch) + 1), records
+
+
+def _separated_records(file: str, lines: list[str], done: int, separator: str, warnings: list[str]) -> Records:
+    """The records after the first `done` lines. A line with stray quotes is split on its own."""
+    read_again = 0
     while done < len(lines):
         offset = done
-        rest = map(lines.__getitem__, range(offset, len(lines)))
-        reader = csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True)
+        reader = _reader(map(lines.__getitem__, range(offset, len(lines))), separator)
         try:
             for cells in reader:
                 number, done = done + 1, offset + reader.line_num
@@ -91,7 +117,7 @@ def _separated_records(file: str, lines: list[str], separator: str, warnings: li
             if read_again > 10 * len(lines):
                 raise InputError(f"{locate(file, row=done + 1)}: a quote is never closed", "content") from None
             done += 1
-            yield done, _split_leniently(lines[done - 1].rstrip("\r\n"), separator)
+            yield done, _split_leniently(lines[done - 1].rstrip("\n"), separator)
 
 
 def _split_leniently(line: str, separator: str) -> list[str]:

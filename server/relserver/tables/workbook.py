@@ -12,7 +12,7 @@ from pathlib import Path
 
 from relserver.cancellation import checkpoint
 from relserver.errors import InputError, LimitError
-from relserver.tables.cells import make_sheet, tidy
+from relserver.tables.cells import in_batches, make_sheet, tidy
 from relserver.tables.limits import MAX_UNPACKED_BYTES, check_limit
 from relserver.tables.model import Sheet, Tables, shorten
 
@@ -85,4 +85,4 @@ def _sheets(file: str, lines: list[bytes]) -> Iterator[Sheet]:
         if "error" in head:
             raise _unreadable(file, head["error"])
         records = chain.from_iterable(map(json.loads, lines[start + 1 : end]))
-        yield make_sheet(file, tidy(head["name"]), records, hidden=head["hidden"])
+        yield make_sheet(file, tidy(head["name"]), in_batches(records), hidden=head["hidden"])
