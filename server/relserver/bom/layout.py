@@ -280,9 +280,7 @@ class _Finder:
             if role and not self.roles[role]:
                 self._take(role, column)
                 self._note_guess(column, role)
-            elif role in ("mpn", "supplier_numbers") or (
-                not self.has_names and contents.share(self.columns.sample(column), _has_word) > 0.5
-            ):
+            elif role in ("mpn", "supplier_numbers") or is_unnamed_text:
                 self._take("notes" if self.roles["value"] or role else "value", column)
             elif any(map(mentions_not_fitted, filter(_has_word, self.columns.distinct(column)))):
                 self._take("remarks", column)

@@ -232,9 +232,8 @@ class LineReader:
         if marked := described.unfitted.union(map(str.upper, (*found.unfitted, *unfitted))):
             fitted = tuple(name for name in found.names if name.upper() not in marked)
             unfitted = tuple(dict.fromkeys([*(name for name in found.names if name.upper() in marked), *unfitted]))
-        line = self.lines.add(
-            number, row, described.part, self._fitted_quantity(count, found, fitted, unfitted), fitted
-        )
+        quantity = self._fitted_quantity(count, found, fitted, unfitted)
+        line = self.lines.add(number, row, described.part, quantity, fitted)
         if unfitted:
             self.lines.not_fitted[line] = unfitted
         if described.part.mark == "not_fitted":
@@ -268,10 +267,8 @@ class LineReader:
         if count.doubt:
             doubts.append(Doubt(f"quantity {count.doubt}", "the quantity could be read in two ways"))
         if count.number is None and (self.counted is not None or (self.listed and not fitted)):
-            is_top = not line and "level" in self.layout.roles
-            doubts += (
-                [] if is_top else [Doubt(f"no quantity is given; {quantity:g} was counted", "no quantity is given")]
-            )
+            if line or "level" not in self.layout.roles:  # The top of an indented BOM needs none.
+                doubts.append(Doubt(f"no quantity is given; {quantity:g} was counted", "no quantity is given"))
         elif fitted and quantity != len(fitted) and (len(fitted) > 1 or is_numbered(fitted[0])):
             there = f"there are {len(fitted)} designators" if fitted[1:] else "there is 1 designator"
             said = f"the quantity is {quantity:.12g} but {there} ({shorten(', '.join(fitted[:20]))})"
