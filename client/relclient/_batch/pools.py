@@ -8,6 +8,7 @@ import threading
 from collections.abc import Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from typing import Any, Protocol
 
 from relclient._batch.job import Job, Outcome, Task
@@ -87,13 +88,16 @@ class DaskPool:
     """An existing cluster. Dask itself gives a lost worker's tasks to another, a few times."""
 
     def __init__(self, site: CopiedSite, job: Job, scheduler: str) -> None:
+        if not scheduler.strip():  # Dask would start a cluster of its own, with a dashboard
+            raise InputError("--scheduler needs an address, such as tcp://head:8786")
         try:
             import distributed
         except ImportError:
             raise InputError("--scheduler needs Dask: install relpredict with its `cluster` extra") from None
         self._name = f"the Dask scheduler at {scheduler}"
+        connect: Any = distributed.Client  # it has no annotations
         try:
-            self._client: Any = distributed.Client(scheduler, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
+            self._client = connect(scheduler, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
         except OSError:
             raise UnavailableError(f"cannot reach {self._name}") from None
         except (ValueError, TypeError, RuntimeError) as error:
@@ -101,7 +105,7 @@ class DaskPool:
         # As a task's result the library is sent once, yet outlives the worker that holds it.
         self._site = self._client.submit(_same, site, pure=False)
         self._job = job
-        self.size = max(1, sum(self._client.nthreads().values()))
+        self.size = self._count_threads() or 1
 
     def submit(self, tasks: Sequence[Task]) -> Any:
         try:
@@ -128,11 +132,16 @@ class DaskPool:
         self._client.close()
 
     def _wait(self, ticket: Any) -> None:
-        try:
+        """The cluster may grow or shrink meanwhile, and may start with no worker."""
+        with suppress(TimeoutError):
             ticket.exception(timeout=_NO_WORKER_TIMEOUT_S)
-        except TimeoutError:
-            if not self._client.nthreads():
-                raise UnavailableError(f"{self._name} has no workers") from None
+        threads = self._count_threads()
+        if not threads and not ticket.done():
+            raise UnavailableError(f"{self._name} has no workers")
+        self.size = threads or 1
+
+    def _count_threads(self) -> int:
+        return sum(self._client.nthreads().values())
 
 
 def _same(site: CopiedSite) -> CopiedSite:

@@ -16,7 +16,7 @@ def build_server(handlers: Sequence[grpc.GenericRpcHandler], tokens: Tokens, lim
     """A server that has no port yet."""
     return grpc.server(
         ThreadPoolExecutor(limits.max_calls + _SPARE_THREADS, thread_name_prefix="relserver"),
-        handlers=handlers,
+        handlers=list(handlers),
         interceptors=[Interceptor(tokens, limits)],
         options=[
             ("grpc.so_reuseport", 0),  # or a second server would share a busy port in silence
