@@ -12,10 +12,10 @@ ABSENT = "(none)"
 """In a describing field: the line must leave that field empty."""
 
 _BETWEEN_FIELDS = "\t"  # Folded text has none, so no wildcard can reach from one field into the next.
-_QUANTITY = re.compile(
-    r"\d+(?:[.,]\d+)? ?(?:[pnuµμmkgrv]\d{0,2})? ?(?:f|h|ω|r|ohms?|hz|v|a|w)?(?:$|[\s/,;_@(])", re.IGNORECASE
+_AMOUNT = re.compile(
+    r"\d+(?:[.,]\d+)? ?(?:[pnuµμ]\d?|[mkgrv]\d{0,2})? ?(?:f|h|ω|r|ohms?|hz|v|a|w)?(?:$|[\s/,;_@(])", re.IGNORECASE
 )
-_MOST_DIGITS_OF_A_BARE_VALUE = 3
+_PREFIXES_OF_AMOUNTS = frozenset({"C", "FB", "L", "R", "RN", "RT", "RV"})
 _ROUNDED = re.compile(r"\d(?:[.,]\d+)?[Ee]\+\d\d")
 
 
@@ -46,13 +46,15 @@ def describing_texts(text: PartText) -> tuple[str, ...]:
     return tuple(cell.strip() or ABSENT for cell in cells)
 
 
-def is_quantity(value: str) -> bool:
-    """Whether a value is an amount, which a part number such as 1N* must not match.
+def has_amount(text: PartText) -> bool:
+    """Whether a line's value is an amount, which a part number such as 1N* or 3000 must not match.
 
-    >>> [is_quantity(value) for value in ("1nF", "2n2 50V", "100", "1N4148", "7805")]
-    [True, True, True, False, False]
+    >>> [has_amount(PartText(("U",), value)) for value in ("1nF", "2n2 50V", "1N4148", "4N25", "555")]
+    [True, True, False, False, False]
     """
-    return len(value) <= _MOST_DIGITS_OF_A_BARE_VALUE if value.isdigit() else _QUANTITY.match(value) is not None
+    if text.value.isdigit():
+        return not _PREFIXES_OF_AMOUNTS.isdisjoint(text.prefixes)
+    return _AMOUNT.match(text.value) is not None
 
 
 class Library:
@@ -81,7 +83,7 @@ class Library:
         described = _BETWEEN_FIELDS.join(map(fold, describing_texts(text)))
         if key := self._descriptions_with_exact_value.best(described):
             return key
-        numbers = [fold(cell) for cell in (text.mpn, text.value) if cell and not is_quantity(cell)]
+        numbers = [fold(cell) for cell in (text.mpn, "" if has_amount(text) else text.value) if cell]
         for number in numbers:
             if escape(number) in self.entries:
                 return escape(number)

@@ -28,7 +28,7 @@ def escape(text: str) -> str:
     >>> escape("6*6 mm")
     '6[*]6 mm'
     """
-    return re.sub(r"[*?＊？]", r"[\g<0>]", text) if "*" in text or "?" in text or not text.isascii() else text
+    return text.replace("*", "[*]").replace("?", "[?]")
 
 
 def unescape(pattern: str) -> str:

@@ -60,6 +60,12 @@ def test_a_diode_pattern_does_not_take_a_capacitance(value):
     assert found(library, value="1N4148") == "1N*"
 
 
+def test_a_number_of_digits_alone_does_not_take_a_resistance():
+    library = library_of("3000")
+    assert found(library, value="3000", prefixes=("BT",))
+    assert not found(library, value="3000", prefixes=("R",))
+
+
 def test_a_distributors_number_matches_exactly_or_not_at_all():
     library = library_of("C1608*", "C14663")
     assert found(library, supplier_numbers=("C14663",)) == "C14663"

@@ -68,7 +68,7 @@ def list_(
         if library:
             _list_entries(connection, query, output_format)
             return
-        request = pb.ListPartClassesRequest(query=query, family=family)
+        request = pb.ListPartClassesRequest(query=query, family=family or "")
         classes = _whole_list(connection.parts.ListPartClasses, request, "part_classes")
     if env.upper() not in classes.environments:
         raise InputError(f'unknown environment "{env}": use one of {", ".join(classes.environments)}')
@@ -129,7 +129,7 @@ def explain(
     """
     if not (part or prefix or any(fields.values())):
         raise InputError("name a class or a part number, such as res_rm or LM358")
-    line = BomLine(designators=[f"{prefix}1"] if prefix else [], quality=grade, **fields)
+    line = BomLine(designators=[f"{prefix}1"] if prefix else [], quality=grade or "", **fields)
     with target.connect() as connection:
         found = _find_class(connection, part) if part and not line.part_class else None
         if isinstance(found, pb.GetPartClassResponse):

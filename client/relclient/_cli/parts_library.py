@@ -131,7 +131,7 @@ def import_(file: Path, dry_run: bool, output_format: str, target: Target, **rea
     counts = _changes(response.changes)
     text = _in_words(counts)
     if response.skipped_rows:
-        text += f"; {counted(response.skipped_rows, 'row')} skipped, with nothing filled in or confirmed"
+        text += f"; {counted(response.skipped_rows, 'row')} skipped, with nothing new filled in or confirmed"
     text += ". Nothing was stored: this was a dry run" if dry_run else ""
     _summarise(output_format, response, counts | {"skipped_rows": response.skipped_rows}, text)
     output.warn(response.warnings)

@@ -12,6 +12,7 @@ from relparts.library_patterns import literal_runs
 from relparts.part import Factors, Pairs
 from relparts.rating import check_factors, rate_part
 from relparts.rating_types import Conditions, Part
+from relserver.bom.vocabulary import fold, words
 from relserver.errors import LimitError
 from relserver.library.cells import NOTHING, plain
 from relserver.tables.model import shorten
@@ -53,6 +54,15 @@ def check_entry(handbook: Handbook, entry: LibraryEntry) -> LibraryEntry:
     return entry._replace(class_id=class_id, inputs=inputs, factors=factors)
 
 
+def is_total(part_number: str) -> bool:
+    """Whether the text labels a row of sums.
+
+    >>> is_total("Total:"), is_total("SUM110N04")
+    (True, False)
+    """
+    return fold(part_number).rstrip(":") in words("totals")
+
+
 def _check_name(entry: LibraryEntry) -> None:
     for field in _TEXT_FIELDS:
         limit = MAX_NAME_CHARACTERS if field in _NAME_FIELDS else MAX_TEXT_CHARACTERS
@@ -63,7 +73,7 @@ def _check_name(entry: LibraryEntry) -> None:
             "give a part number, or else a value, footprint, description or prefix for lines that have none",
             "part_number",
         )
-    if not entry.name:
+    if not entry.name or is_total(entry.part_number):
         raise PartError("give a part number, or a value, footprint, description or prefix", "part_number")
     if is_rounded(entry.part_number):
         raise PartError(

@@ -6,6 +6,7 @@ from pathlib import Path
 from relparts.inputs import factor_for_column, fold, input_for_column
 
 HEADERS: dict[str, list[str]] = tomllib.loads(Path(__file__).with_name("columns.toml").read_text(encoding="utf-8"))
+RATE_ROLES = ("fit", "fpmh", "mtbf")
 NOT_ELECTRICAL = "not electrical"
 """In the Class column."""
 CLASS_LIST_SHEET = "Classes"

@@ -1,11 +1,10 @@
 """A library sheet's bytes to checked entries. Any fault refuses the whole sheet."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from relparts.errors import PartError
 from relparts.handbook import Handbook
 from relparts.inputs import FACTOR_NAMES, INPUT_NAMES, fold
 from relparts.library import ABSENT, Library, key_of
@@ -14,20 +13,15 @@ from relparts.library_patterns import has_wildcard, unescape
 from relparts.part import PartText
 from relserver.cancellation import checkpoint
 from relserver.errors import InputError
-from relserver.library.cells import NOTHING, unguard
-from relserver.library.checking import check_count, check_entry
-from relserver.library.columns import CLASS_LIST_SHEET, NOT_ELECTRICAL, header_of, role_of
-from relserver.tables import Row, Sheet, Tables, decimal_mark, is_ambiguous, parse_number, read_tables
+from relserver.library.checking import check_count, check_entry, is_total
+from relserver.library.columns import NOT_ELECTRICAL, RATE_ROLES, header_of
+from relserver.library.layout import find_tables
+from relserver.tables import is_ambiguous, parse_number, read_tables
 from relserver.tables.model import locate, shorten
 
-_NAMING_ROLES = frozenset({"part_number", *DESCRIBING_FIELDS})
-_RATE_ROLES = ("fit", "fpmh", "mtbf")
-_NUMBER_ROLES = FACTOR_NAMES.union(_RATE_ROLES)
-_FACT_ROLES = _NUMBER_ROLES | INPUT_NAMES | {"class_id", "quality", "confirm"}
 _YES = frozenset({"yes", "y", "x", "1", "true", "ok", "ja", "wahr", "oui", "vrai", "si", "sí", "是", "✓", "✔"})
 _NO = frozenset({"", "no", "n", "0", "false", "nein", "falsch", "non", "faux", "否"})
 _UNITS = {"fit": r"\s*fits?$", "fpmh": r"\s*fpmh$", "mtbf": r"\s*h(?:ours?|rs?)?$"}
-_HEADER_WITHIN_ROWS = 100
 _FAULTS_SHOWN = 8
 
 
@@ -40,24 +34,6 @@ class Import:
     warnings: list[str] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
-class _Table:
-    sheet: Sheet
-    header_index: int
-    roles: Mapping[str, int]
-    """The column of each role."""
-
-    @property
-    def header(self) -> Row:
-        return self.sheet.rows[self.header_index]
-
-    def body(self) -> Iterator[tuple[int, Row]]:
-        """The rows below the header, without its repeats."""
-        start, header = self.header_index + 1, self.header
-        rows = zip(self.sheet.numbers[start:], self.sheet.rows[start:], strict=True)
-        return ((number, row) for number, row in rows if row != header)
-
-
 def read_library_sheet(
     handbook: Handbook, library: Library, name: str, content: bytes, *, sheet: str = "", encoding: str = ""
 ) -> Import:
@@ -67,25 +43,30 @@ def read_library_sheet(
     result = Import(warnings=[*tables.warnings, *(f"{name}: {note}" for note in tables.notes)])
     seen: dict[str, tuple[str, LibraryEntry]] = {}
     faults: list[str] = []
-    for table in _find_tables(name, tables, result.warnings, chosen=bool(sheet)):
-        mark = _decimal_mark(table, tables.separator)
+    for table in find_tables(name, tables, result.warnings, chosen=bool(sheet)):
+        mark, is_review = table.decimal_mark(tables.separator), "guess" in table.roles
+        idle_rows = []
         for number, row in table.body():
             checkpoint()
             place = locate(name, table.sheet.name, number)
             try:
-                entry = _read_row(handbook, _cells(table, row), mark)
+                entry = _read_row(handbook, table.cells(row), mark)
             except ValueError as error:
                 faults.append(f"{place}: {error}")
                 continue
-            if entry is None or ("guess" in table.roles and _was_left_alone(library, entry)):
-                result.skipped_rows += 1
+            if entry is None or (is_review and _was_left_alone(library, entry)):
+                idle_rows.append(number)
                 continue
             first_place, first = seen.setdefault(key_of(entry), (place, entry))
             if first.facts != entry.facts:
                 earlier = first_place.removeprefix(f"{name}, ")
                 faults.append(f'{place}: "{shorten(entry.name)}" is also on {earlier}, which says otherwise')
             elif first is not entry:
-                result.skipped_rows += 1
+                idle_rows.append(number)
+        result.skipped_rows += len(idle_rows)
+        if idle_rows and not is_review:
+            rows = shorten(", ".join(map(str, idle_rows)))
+            result.warnings.append(f"{locate(name, table.sheet.name)}: rows that add nothing about a part: {rows}")
     if faults:
         more = [f"and {len(faults) - _FAULTS_SHOWN:,} more"] if len(faults) > _FAULTS_SHOWN else []
         raise InputError(" | ".join([*faults[:_FAULTS_SHOWN], *more, "nothing was imported"]), "content")
@@ -93,68 +74,10 @@ def read_library_sheet(
     return result
 
 
-def _find_tables(name: str, tables: Tables, warnings: list[str], *, chosen: bool) -> list[_Table]:
-    found = []
-    for sheet in tables.sheets:
-        place = locate(name, sheet.name)
-        if sheet.hidden and not chosen:
-            warnings.append(f"{place} is hidden and was passed over; --sheet reads it")
-        elif table := _find_table(name, sheet):
-            found.append(table)
-            if unknown := [shorten(header) for header in table.header if header and not role_of(header)]:
-                warnings.append(f"{place}: these columns were passed over: {', '.join(unknown[:20])}")
-        elif sheet.name != CLASS_LIST_SHEET:
-            warnings.append(f"{place} has no header of a library and was passed over")
-    if not found:
-        first = tables.sheets[0]
-        cells = shorten(", ".join(first.rows[0]))
-        raise InputError(
-            f"{name}: no row has the headers of a library: Part Number (or Value and Footprint), and at least one of "
-            f'Class, FIT, FPMH, MTBF, Quality or an input. Row {first.numbers[0]} is "{cells}"',
-            "content",
-        )
-    return found
-
-
-def _find_table(name: str, sheet: Sheet) -> _Table | None:
-    for index, row in enumerate(sheet.rows[:_HEADER_WITHIN_ROWS]):
-        found = [(role, at) for at, header in enumerate(row) if (role := role_of(header)) and role != "context"]
-        roles = dict(found)
-        if _NAMING_ROLES.isdisjoint(roles) or _FACT_ROLES.isdisjoint(roles):
-            continue
-        for role, at in found:
-            if roles[role] != at:
-                place = locate(name, sheet.name, sheet.numbers[index])
-                raise InputError(
-                    f'{place}: the columns "{row[at]}" and "{row[roles[role]]}" mean the same: rename one', "content"
-                )
-        return _Table(sheet, index, roles)
-    return None
-
-
-def _decimal_mark(table: _Table, separator: str) -> str | None:
-    """None for a workbook, whose numbers arrive with a point whatever its text cells use."""
-    if not separator:
-        return None
-    columns = [at for role, at in table.roles.items() if role in _NUMBER_ROLES]
-    return decimal_mark((row[at] for _, row in table.body() for at in columns if at < len(row)), separator)
-
-
-def _cells(table: _Table, row: Row) -> dict[str, str]:
-    """The cells that hold anything, by role."""
-    if extra := next(filter(None, row[len(table.header) :]), ""):
-        raise ValueError(
-            f'"{shorten(extra)}" is beyond the last column: put quotes round a cell that holds a separator'
-        )
-    return {
-        role: unguard(row[at])
-        for role, at in table.roles.items()
-        if at < len(row) and row[at] and not (role in _FACT_ROLES and row[at].lower() in NOTHING)
-    }
-
-
 def _read_row(handbook: Handbook, cells: dict[str, str], mark: str | None) -> LibraryEntry | None:
     """None for a row that says nothing about its part."""
+    if is_total(cells.get("part_number", "")):
+        return None
     class_id = _class_of(cells)
     not_electrical = fold(class_id) == fold(NOT_ELECTRICAL)
     names = ("part_number",) if "part_number" in cells else DESCRIBING_FIELDS  # Beside a number, the rest is context.
@@ -197,7 +120,7 @@ def _class_of(cells: Mapping[str, str]) -> str:
         raise ValueError(f'Confirm "{shorten(cells["confirm"])}" must be yes, no or empty')
     if answer in _YES:
         class_id = cells.get("class_id") or cells.get("guess", "")
-        if not class_id and not any(role in cells for role in _RATE_ROLES):
+        if not class_id and not any(role in cells for role in RATE_ROLES):
             raise ValueError("there is no guess to confirm: fill in Class or FIT")
         return class_id
     if cells.get("certainty", "").casefold() == "assumed" and "class_id" in cells:
@@ -206,7 +129,7 @@ def _class_of(cells: Mapping[str, str]) -> str:
 
 
 def _rate_fpmh(cells: Mapping[str, str], mark: str | None) -> float | None:
-    given = [role for role in _RATE_ROLES if role in cells]
+    given = [role for role in RATE_ROLES if role in cells]
     if not given:
         return None
     if len(given) > 1:
@@ -232,13 +155,13 @@ def fit_to_fpmh(fit: float) -> float:
 
 def _number(role: str, text: str, mark: str | None) -> float:
     if mark == "" and is_ambiguous(text):
-        raise PartError(
+        raise ValueError(
             f'{header_of(role)} "{text}" may be a decimal or have a thousands separator: drop the separator, or add a 0'
         )
     try:
         number = parse_number(text, mark or "")
     except ValueError as error:
-        raise PartError(f"{header_of(role)} {error}") from None
+        raise ValueError(f"{header_of(role)} {error}") from None
     if number < 0:
-        raise PartError(f'{header_of(role)} "{shorten(text)}" must be 0 or more')
+        raise ValueError(f'{header_of(role)} "{shorten(text)}" must be 0 or more')
     return number

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 
-from relparts.library import ABSENT, Library, describing_texts, is_part_number, is_quantity, key_of
+from relparts.library import ABSENT, Library, describing_texts, has_amount, is_part_number, key_of
 from relparts.library_entry import DESCRIBING_FIELDS, LibraryEntry
 from relparts.library_patterns import escape, fold
 from relparts.part import PartText
@@ -113,7 +113,7 @@ def _name_for(library: Library, text: PartText, ambiguous: set[str]) -> LibraryE
     whole = _described(text)
     short = whole._replace(description="")
     # "10u" in a 1206 may be ceramic or tantalum, and then only the description tells them apart.
-    return whole if not text.value or is_quantity(text.value) or key_of(short) in ambiguous else short
+    return whole if not text.value or has_amount(text) or key_of(short) in ambiguous else short
 
 
 def _cells(library: Library, doubt: _Doubt) -> Cells:

@@ -56,6 +56,7 @@ def test_every_kind_of_column():
         "E*,,res_rm,,,,,,2.5,,\n"
         "F1,,Not Electrical,,,,,,,,\n"
         "G1,Acme,,,,,,,,,\n"
+        "Total,,,,4.1,0.5,,,,,\n"
     )
     assert sheet.entries == [
         LibraryEntry(
@@ -73,7 +74,7 @@ def test_every_kind_of_column():
         LibraryEntry("E*", class_id="res_rm", factors=(("pi_q", 2.5),)),
         LibraryEntry("F1", not_electrical=True),
     ]
-    assert (sheet.skipped_rows, sheet.warnings) == (1, [])
+    assert (sheet.skipped_rows, sheet.warnings) == (2, ["lib.csv: rows that add nothing about a part: 8, 9"])
 
 
 def test_beside_a_part_number_the_value_and_footprint_do_not_narrow_the_entry():
@@ -100,11 +101,12 @@ def test_a_decimal_comma_in_one_cell_does_not_change_a_workbooks_numbers():
 
 
 def test_what_is_passed_over_is_named():
-    parts = [["MPN", "Class", "Failure rate"], ["A1", "res_rm", 3]]
+    parts = [["MPN", "Class", "Failure rate", "Note", "Remarks"], ["A1", "res_rm", 3, "a", "b", "c"]]
     content = workbook(("Parts", parts), ("Hidden", [["MPN", "FIT"], ["B1", 1]]), ("Notes", [["Hello"]]))
     sheet = read(content, "lib.xlsx")
     assert [entry.name for entry in sheet.entries] == ["A1"]
-    assert all(word in text for word, text in zip(("Failure rate", "hidden", "Notes"), sheet.warnings, strict=True))
+    named = ("Failure rate; Remarks; column 6", "hidden", "Notes")
+    assert all(words in text for words, text in zip(named, sheet.warnings, strict=True))
     assert [entry.name for entry in read(content, sheet="hidden").entries] == ["B1"]
 
 
