@@ -44,22 +44,19 @@ def read_header(header: Row, below: Sequence[Row], overrides: Mapping[str, str])
     if not set(named.values()) <= set(keys):
         return None
     given = {role: keys.index(wanted) for role, wanted in named.items()}
-    totals = _Roles(header, below, given)
-    totals.take("population", fits=_is_figure)
-    for role in (*HOURS_ROLES, "downtime"):
-        totals.take(role, fits=lambda cell: _is_amount(cell) or not looks_like_date(cell))
-    totals.take("failures", fits=lambda cell: _is_figure_or_mark(cell) and not looks_like_date(cell))
-    for role in ("unit", "period", "year"):
-        totals.take(role)
-    has_hours = any(role in totals.taken for role in HOURS_ROLES)
-    if "failed" not in given and "failures" in totals.taken:
-        totals.take("period", "date")
-        totals.take("period", "failed", looks_like_date)
-        return Layout(TOTALS, totals.columns()) if has_hours else None
-    reports = _report_roles(_Roles(header, below, given))
-    # Totals whose failures column is not known by its name must not pass for one report a row.
-    may_be_totals = has_hours and "failed" not in given and ("restored" not in reports or "downtime" in reports)
-    return Layout(REPORTS, reports) if "failed" in reports and not may_be_totals else None
+    totals = _total_roles(_Roles(header, below, given))
+    hours = {totals.taken[role] for role in HOURS_ROLES if role in totals.taken}
+    if "failed" in given or "failures" not in totals.taken:
+        reports = _report_roles(_Roles(header, below, given))
+        # Totals whose failures column is not known by its name must not pass for one report a row.
+        has_spare_hours = bool(hours - {column.position for column in reports.values()})
+        may_be_totals = has_spare_hours and ("restored" not in reports or "downtime" in reports)
+        if "failed" in given or ("failed" in reports and not may_be_totals):
+            return Layout(REPORTS, reports)
+        totals.take("failures", fits=lambda cell: not looks_like_date(cell))  # So that its bad cells get named.
+    totals.take("period", "date")
+    totals.take("period", "failed", looks_like_date)
+    return Layout(TOTALS, totals.columns()) if hours and "failures" in totals.taken else None
 
 
 class _Roles:
@@ -90,6 +87,16 @@ class _Roles:
         return 2 * sum(map(fits, cells)) >= len(cells)
 
 
+def _total_roles(roles: _Roles) -> _Roles:
+    roles.take("population", fits=_is_figure)
+    for role in (*HOURS_ROLES, "downtime"):
+        roles.take(role, fits=lambda cell: _is_figure(cell) or not looks_like_date(cell))
+    roles.take("failures", fits=_is_count)
+    for role in ("unit", "period", "year"):
+        roles.take(role)
+    return roles
+
+
 def _report_roles(roles: _Roles) -> dict[str, Column]:
     for role in ("observed_from", "observed_to", "restored"):
         roles.take(role, fits=looks_like_date)
@@ -108,15 +115,11 @@ def _report_roles(roles: _Roles) -> dict[str, Column]:
 
 
 def _is_figure(cell: str) -> bool:
-    return re.fullmatch(r"[-+]?[0-9][0-9., ']*", cell) is not None
+    return re.fullmatch(r"[-+]?[0-9]+(?:[., '][0-9]{3})*(?:[.,][0-9]+)?", cell) is not None
 
 
-def _is_amount(cell: str) -> bool:
-    return re.fullmatch(r"[0-9]+([.,][0-9]+)?", cell) is not None
-
-
-def _is_figure_or_mark(cell: str) -> bool:
-    return _is_figure(cell) or cell.casefold() in vocabulary().nothing
+def _is_count(cell: str) -> bool:
+    return cell.casefold() in vocabulary().nothing or (_is_figure(cell) and not looks_like_date(cell))
 
 
 def _names(header: str) -> set[str]:

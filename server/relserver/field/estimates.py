@@ -75,8 +75,8 @@ def mttr_hours(tally: Tally) -> float | None:
 def mtbf_bounds_hours(up_hours: float, failures: int, confidence: float) -> tuple[float, float | None]:
     """Two-sided bounds for r failures in a fixed time T: 2T / χ²(1 − α/2, 2r + 2) and 2T / χ²(α/2, 2r).
 
-    >>> [round(bound, 2) for bound in mtbf_bounds_hours(353, 8, 0.9)]
-    [24.46, 88.67]
+    >>> [round(bound, 3) for bound in mtbf_bounds_hours(353, 8, 0.9)]
+    [24.455, 88.675]
     """
     most, least = _expected_failures(failures, (1 - confidence) / 2)
     return up_hours / most, up_hours / least if failures else None

@@ -45,17 +45,17 @@ class Goal:
     time_hours: float
     grid_hours: tuple[float, ...] = ()
     """Times in a constant ratio over which the MTTF is integrated. Without them its score is 1 / MTTF."""
+    leniency: float = 0.0
+    """By how much losses are understated, so that the error of that integral rules out no design."""
 
     @property
     def measure(self) -> Measure:
         return next(iter(self.limits))
 
-    def with_grid(self, first_hours: float, last_hours: float, step: float) -> Self:
+    def with_grid(self, first_hours: float, last_hours: float, step: float, leniency: float = 0.0) -> Self:
         """The same goal with scores that add up in series. `step` is the logarithm of the ratio of the times."""
-        if "mttf_hours" not in self.limits:
-            return self
         logs = np.arange(math.log(max(first_hours, 1e-29)), math.log(min(last_hours, 1e29)), step)
-        return replace(self, grid_hours=tuple(np.exp(logs).tolist()))
+        return replace(self, grid_hours=tuple(np.exp(logs).tolist()), leniency=leniency)
 
     def asking(self, evaluation: Evaluation) -> Evaluation:
         """The cheapest evaluation that gives the scores."""
@@ -81,7 +81,8 @@ class Goal:
 
     def loss(self, scores: Array) -> Array:
         """Over the last axis."""
-        return np.asarray(np.max([own / self.limits[measure] for measure, own in self._losses(scores)], axis=0))
+        losses = [own / self.limits[measure] for measure, own in self._losses(scores)]
+        return np.asarray(np.max(losses, axis=0) / (1 + self.leniency))
 
     def figure(self, scores: Array) -> tuple[float, float | None]:
         """The first measure, and its complement if it is a probability."""

@@ -100,15 +100,12 @@ def optimize(system: System, evaluation: Evaluation, brief: Brief) -> Plan:
     money = math.inf if brief.budget is None else max(brief.budget - base_cost, 0.0) + brief.budget * (COST_SLACK - 1)
     for subsystems, working_goal in _approaches(blocks, places, goal, base):
         answer = _answer(Search(subsystems, Bench(working_goal, evaluation, brief.max_spares, names)), money, brief)
-        definition = with_spares(blocks, answer.spares, names)
-        outcome = evaluate(definition, evaluation)
-        bought = list(purchases(answer.search, answer.design))
-        loss = float(goal.loss(goal.scores(outcome.system)))
-        agrees = not bought or math.isclose(working_goal.loss(bought[-1].scores), loss, rel_tol=_AGREEMENT)
-        if agrees and not (brief.target and answer.is_reached and loss > 1 + 2 * TOLERANCE):
+        if _is_borne_out(answer, blocks, goal, must_meet=brief.target is not None):
             break
+    definition = with_spares(blocks, answer.spares, names)
+    outcome = evaluate(definition, evaluation)
     steps = [Step(None, base_cost, *goal.figure(goal.scores(base)))]
-    for place, before, after, cost, scores in bought:
+    for place, before, after, cost, scores in purchases(answer.search, answer.design):
         steps.append(Step(_change(place, before, after), base_cost + cost, *working_goal.figure(scores)))
     steps[-1] = Step(steps[-1].change, system_cost(definition.blocks), *goal.figure(goal.scores(outcome.system)))
     return Plan(
@@ -154,7 +151,7 @@ def _approaches(
     if len(subsystems) > 1 or subsystems[0].batches != (1,):
         if "mttf_hours" in goal.limits and base.mttf_hours:
             longest_hours = max(base.mttf_hours, 1 / goal.limits["mttf_hours"])
-            yield subsystems, goal.with_grid(base.mttf_hours / 3e3, longest_hours * 1e3, step=0.2)
+            yield subsystems, goal.with_grid(base.mttf_hours / 3e3, longest_hours * 1e3, step=0.2, leniency=_AGREEMENT)
             yield subsystems, goal.with_grid(base.mttf_hours / 1e7, longest_hours * 1e10, step=0.06)
         else:
             yield subsystems, goal
@@ -166,6 +163,18 @@ def _answer(search: Search, money: float, brief: Brief) -> _Answer:
     fallback = search.best(money, has_target=False).spares if found.spares is None and money < math.inf else None
     design = found.spares or fallback or [part.catalogue.bare for part in search.parts]
     return _Answer(search, design, found.spares is not None, found.is_proven)
+
+
+def _is_borne_out(answer: _Answer, blocks: Sequence[Block], goal: Goal, *, must_meet: bool) -> bool:
+    """Whether a rollup agrees with the search: on its design, or on its strongest if it found none that will do."""
+    search, bench = answer.search, answer.search.bench
+    if not answer.is_reached:
+        answer = replace(answer, design=search.strongest())
+    result = evaluate(with_spares(blocks, answer.spares, bench.names), goal.asking(bench.evaluation)).system
+    loss = float(goal.loss(goal.scores(result)))
+    expected = bench.goal.loss(search.scores(answer.design)) * (1 + bench.goal.leniency)
+    falls_short = must_meet and answer.is_reached and loss > 1 + 2 * TOLERANCE
+    return math.isclose(expected, loss, rel_tol=_AGREEMENT) and not falls_short
 
 
 def _change(place: Place, spares_before: int, spares_after: int) -> Change:

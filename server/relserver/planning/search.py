@@ -15,12 +15,14 @@ from relserver.planning.goal import Array
 from relserver.planning.knapsack import Menu, Problem, solve
 from relserver.planning.subsystems import Subsystem
 
+# In blocks evaluated. The last two are for when the exhaustive search has used up its own.
 EXHAUSTIVE_WORK = 100_000
-HEURISTIC_WORK = 100_000
-"""For when the exhaustive search has used up its own."""
+CLIMBING_WORK = 200_000
+POLISHING_WORK = 40_000
 
 _POLISHING_ROUNDS = 8
-_NEGLIGIBLE_LOSS = 1e-3
+_MANY_PLACES = 30
+"""In one subsystem. With more, only a design of very few spares could be proven, so less work is spent on trying."""
 
 
 class Part(NamedTuple):
@@ -55,7 +57,8 @@ class Search:
 
     def best(self, budget: float, has_target: bool) -> Found:
         """`budget` is for the spares alone."""
-        self.bench.work_left = EXHAUSTIVE_WORK
+        most_places = max(len(part.catalogue.bare) for part in self.parts)
+        self.bench.work_left = EXHAUSTIVE_WORK * min(1.0, _MANY_PLACES / most_places)
         thorough = False
         while True:
             chosen, is_exhaustive = self._choose(budget, has_target, hopeful=True, thorough=thorough)
@@ -74,12 +77,24 @@ class Search:
         floors = np.array([_menu(part, hopeful=True)[1].scores.min(axis=0) for part in self._all])
         return floors.sum(axis=0), self._all[np.argmax(self.bench.goal.loss(floors))].catalogue.subsystem
 
+    def strongest(self) -> list[Spares]:
+        """For each part, the best of its designs that are known, at any cost."""
+        menus = [_menu(part, hopeful=False) for part in self.parts]
+        return _real([keys[np.argmin(self.bench.goal.loss(menu.scores))] for keys, menu in menus]) or []
+
+    def scores(self, design: Sequence[Spares]) -> Array:
+        """Of the whole system."""
+        known = ((part.catalogue.known(spares), part.copies) for part, spares in zip(self.parts, design, strict=True))
+        return sum((own.scores * copies for own, copies in known if own), self.fixed)
+
     def _heuristic(self, budget: float, has_target: bool) -> Sequence[Spares] | None:
         copies = {part.catalogue: part.copies for part in reversed(self.parts)}
+        # Each climbs well past an equal share of what the target leaves, so that there is something to choose from.
+        share = (1 - float(self.bench.goal.loss(self.fixed))) / len(copies) ** 2 if has_target else 0.0
         for catalogue, count in copies.items():
-            self.bench.work_left = HEURISTIC_WORK * len(catalogue.bare) / sum(len(each.bare) for each in copies)
-            catalogue.climb(budget / count, _NEGLIGIBLE_LOSS / count / len(copies) if has_target else 0.0)
-        self.bench.work_left = HEURISTIC_WORK
+            self.bench.work_left = CLIMBING_WORK * len(catalogue.bare) / sum(len(each.bare) for each in copies)
+            catalogue.climb(budget / count, 0.8 * share / count)
+        self.bench.work_left = POLISHING_WORK
         best = None
         for _ in range(_POLISHING_ROUNDS):
             previous, best = best, _real(self._choose(budget, has_target, hopeful=False, thorough=False)[0])
