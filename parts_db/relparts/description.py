@@ -45,11 +45,13 @@ def _text(value: float | str) -> str:
     return value if isinstance(value, str) else f"{value:.10g}"
 
 
-def describe_input(use: Use, class_default: float | str | None = None) -> DeclaredInput:
+def describe_input(handbook: Handbook, use: Use, class_default: float | str | None = None) -> DeclaredInput:
     """A declaration in words."""
     kind = INPUTS[use.name]
     if kind.choices:
         covered = ", ".join(dict.fromkeys(kind.choices.values()))
+    elif use.listed_in:
+        covered = ", ".join(handbook.tables[use.listed_in])
     elif use.high is None:
         covered = "" if use.low is None else f"from {_text(use.low)}"
     else:
@@ -60,8 +62,8 @@ def describe_input(use: Use, class_default: float | str | None = None) -> Declar
         default = _text(use.default) + (" (placeholder)" if use.basis == "placeholder" else "")
     else:
         default = use.note or "set by the class"
-    columns = dict.fromkeys((kind.label.capitalize() if kind.label.islower() else kind.label, *kind.columns))
-    return DeclaredInput(use.name, kind.label, kind.unit, covered, default, tuple(columns))
+    columns = (kind.label[0].upper() + kind.label[1:], *kind.columns)
+    return DeclaredInput(use.name, kind.label, kind.unit, covered, default, columns)
 
 
 def describe_class(handbook: Handbook, class_id: str) -> ClassDescription:
@@ -83,5 +85,5 @@ def describe_class(handbook: Handbook, class_id: str) -> ClassDescription:
         grades(stress=False),
         stressed.formula(stressed.rules),
         grades(stress=True),
-        tuple(describe_input(use, defaults.get(use.name)) for use in stressed.uses.values()),
+        tuple(describe_input(handbook, use, defaults.get(use.name)) for use in stressed.uses.values()),
     )

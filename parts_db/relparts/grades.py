@@ -6,7 +6,7 @@ from functools import lru_cache
 from relparts.errors import PartError
 from relparts.handbook import Handbook
 from relparts.handbook_rows import Figure
-from relparts.inputs import fold
+from relparts.inputs import fold, is_grade
 
 MAX_FACTOR = 1e9
 """No factor that a user gives may be larger, so that no product overflows."""
@@ -81,3 +81,9 @@ def quality_number(text: str) -> float | None:
     if not 0 < number <= MAX_FACTOR:
         raise PartError(f'quality "{text[:200]}" must be above 0 and at most {MAX_FACTOR:g}', "quality")
     return number
+
+
+def check_grade(text: str) -> None:
+    """Raise PartError unless the text is a number or a grade of some family. For parts whose grade goes unused."""
+    if fold(text) not in GENERAL_GRADES and quality_number(text) is None and not is_grade(text):
+        raise PartError(f'quality "{text[:200]}" is not a grade; use commercial, military or a number', "quality")

@@ -4,7 +4,6 @@ data/inputs.csv fixes each input's name, unit, columns and possible values. A mo
 """
 
 import csv
-import tomllib
 from collections.abc import Callable, Mapping
 from functools import cache, lru_cache
 from pathlib import Path
@@ -16,6 +15,9 @@ from relparts.errors import PartError
 DATA = Path(__file__).parent / "data"
 
 _MAX_TEXT = 200
+
+# Without its unit, such a name is more likely a design tool's own column, or in another unit.
+_TOO_GENERAL = frozenset({"", "acvoltage", "beam", "bore", "case", "length", "pulses", "rise", "swing", "weight"})
 
 _FACTOR_NAMES = """
     lambda_g lambda_b lambda_cyc lambda_bd lambda_bp lambda_eos lambda_c lambda_media lambda_coupling lambda_pump
@@ -145,10 +147,6 @@ def _inputs_by_column() -> dict[str, str]:
     return columns
 
 
-# Without its unit, such a name is more likely a design tool's own column, or in another unit.
-_TOO_GENERAL = frozenset({"case", "weight", "length", "bore", "rise", "swing", "pulses"})
-
-
 def input_for_column(header: str) -> str | None:
     """The input that a BOM column gives. A header may add the input's own unit, but no other.
 
@@ -185,6 +183,8 @@ def is_class_id(text: str) -> bool:
 
 @cache
 def _grade_names() -> frozenset[str]:
+    import tomllib
+
     from relparts.grades import GENERAL_GRADES
 
     tables = tomllib.loads((DATA / "tables" / "quality.toml").read_text(encoding="utf-8"))

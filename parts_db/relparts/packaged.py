@@ -2,7 +2,6 @@
 
 import csv
 import hashlib
-import tomllib
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -49,6 +48,8 @@ def _environment_figures() -> Iterator[Figure]:
 
 
 def _table_figures(path: Path) -> Iterator[Figure]:
+    import tomllib  # a process that only asks for the version never needs it
+
     for name, table in tomllib.loads(path.read_text(encoding="utf-8")).items():
         section = table.get("section", name.split()[0])
         edition = "217E" if name.startswith("217E") else "217F"

@@ -119,6 +119,8 @@ def read_count(text: str, unit: str = "", kilo: int = 1000) -> float:
     (60000.0, 25000.0, 64.0)
     """
     text = text.strip()
+    if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text):
+        raise ValueError("has a point that could mark decimals or thousands")
     if grouped := re.match(_GROUPED, text):
         text = re.sub(r"\D", "", grouped[0]) + text[grouped.end() :]
     number, suffix = _split(text)

@@ -7,7 +7,7 @@ from functools import lru_cache
 from relparts.conditions import check_conditions, default_ambient_c
 from relparts.description import describe_class
 from relparts.errors import PartError
-from relparts.grades import MAX_FACTOR
+from relparts.grades import MAX_FACTOR, check_grade
 from relparts.handbook import Handbook
 from relparts.handbook_rows import PartClass
 from relparts.inputs import FACTOR_NAMES, INPUTS, suggest
@@ -16,20 +16,36 @@ from relparts.models.common import quality_from
 from relparts.models.declaration import Model, symbol
 from relparts.models.electrical import find_overstress
 from relparts.models.parts_count import count_model
+from relparts.models.sizing import SIZING_INPUTS, fitting_class, remark_on_sizing
 from relparts.models.worksheet import NO_DEFAULT, NoRateError, Worksheet, read_inputs
 from relparts.part import Factors, Pairs
 from relparts.rating_types import Conditions, Part, Rating
 
-__all__ = ["check_conditions", "check_factors", "default_ambient_c", "describe_class", "rate_interconnect", "rate_part"]
+__all__ = [
+    "check_conditions",
+    "check_factors",
+    "default_ambient_c",
+    "describe_class",
+    "rate_interconnect",
+    "rate_part",
+    "resize_class",
+]
 
-_MAX_RATE_FPMH = 1e30
-_SEVEN_FACTORS = ("pi_q", "pi_t", "pi_v", "pi_e", "pi_l", "c1", "c2")
-_UNCLASSED = PartClass("", "5.1", "", "ic", "microcircuit", "", "", "", "", "")
-_MODELS_OF_217E = {
+MODELS_OF_217E = {
     "microcircuits.digital": "microcircuits_217e.digital",
     "microcircuits.linear": "microcircuits_217e.linear",
     "microcircuits.microprocessor": "microcircuits_217e.microprocessor",
 }
+
+_MAX_RATE_FPMH = 1e30
+_SEVEN_FACTORS = ("pi_q", "pi_t", "pi_v", "pi_e", "pi_l", "c1", "c2")
+_UNCLASSED = PartClass("", "5.1", "", "ic", "microcircuit", "", "", "", "", "")
+_COUNT_SECTION = "Appendix A"
+_IDLE_IN_COUNT = frozenset(name for name in INPUTS if INPUTS[name].descriptive) - SIZING_INPUTS - {"supply_voltage_v"}
+# These change no rating unless something else is stated too, as a voltage across the resistance.
+_IDLE_ALONE = frozenset({"resistance_ohm", "mounting"})
+
+_formula = lru_cache(maxsize=512)(Model.formula)
 
 
 def check_factors(factors: Factors) -> None:
@@ -40,6 +56,11 @@ def check_factors(factors: Factors) -> None:
         if not 0 <= value <= MAX_FACTOR or (value == 0 and name.startswith("pi_")):
             least = "above 0" if name.startswith("pi_") else "0 or more"
             raise PartError(f"factor {name} is {value:g}, but must be {least} and at most {MAX_FACTOR:g}", name)
+
+
+def resize_class(handbook: Handbook, class_id: str, inputs: Pairs) -> str:
+    """The class of the same kind that holds a microcircuit's stated technology and size. Others keep their class."""
+    return fitting_class(handbook, handbook.find_class(class_id), read_inputs(inputs, "given")).id
 
 
 def rate_part(handbook: Handbook, part: Part, conditions: Conditions) -> Rating:
@@ -53,89 +74,87 @@ def rate_part(handbook: Handbook, part: Part, conditions: Conditions) -> Rating:
         given = dict(part.factors)
         missing = [name for name in _SEVEN_FACTORS if name not in given]
         if not missing:
-            model = load_model("microcircuits.logic_array")  # any model of section 5.1: no rule of it will run
-            return _rate(Worksheet(handbook, part_class, model, part, conditions), "5.1")
+            model = load_model("microcircuits.digital")  # for its formula: none of its rules will run
+            return _rate(Worksheet(handbook, _UNCLASSED, model, part, conditions), "5.1")
         if not part.class_id:
             return Rating(None, reason=f"factors without a class need all seven; missing: {', '.join(missing)}")
     if not part.class_id:
         return Rating(None, reason="the part has no class")
-    if conditions.stress:
-        return _rate_by_stress(handbook, part_class, part, conditions)
-    if part.factors or _states_a_stress(part):
-        return _rate(Worksheet(handbook, part_class, count_model(part_class), part, conditions), "Appendix A")
-    return _rate_by_count(handbook, part_class.id, part.quality, conditions)
+    if part.factors or ((part.given or part.library) and (conditions.stress or _matters_to_count(part))):
+        return _rate_classed(handbook, part_class, part, conditions)
+    return _rate_common(handbook, part_class.id, part.quality, _telling(part, conditions), conditions)
 
 
-def _states_a_stress(part: Part) -> bool:
-    if not part.given and not part.library:
-        return False
+def _matters_to_count(part: Part) -> bool:
     stated = read_inputs(part.library, "library") | read_inputs(part.given, "given")
-    return "supply_voltage_v" in stated or not all(INPUTS[name].descriptive for name in stated)
+    return not _IDLE_IN_COUNT.issuperset(stated)
+
+
+def _telling(part: Part, conditions: Conditions) -> Pairs:
+    """Those of the extracted inputs that can change the rating, so that like parts share one."""
+    return tuple(pair for pair in part.extracted if pair[0] not in _IDLE_ALONE) if conditions.stress else ()
 
 
 @lru_cache(maxsize=4096)
-def _rate_by_count(handbook: Handbook, class_id: str, quality: str, conditions: Conditions) -> Rating:
-    part_class = handbook.classes[class_id]
-    sheet = Worksheet(handbook, part_class, count_model(part_class), Part(class_id, quality), conditions)
-    return _rate(sheet, "Appendix A")
+def _rate_common(handbook: Handbook, class_id: str, quality: str, extracted: Pairs, conditions: Conditions) -> Rating:
+    return _rate_classed(handbook, handbook.classes[class_id], Part(class_id, quality, extracted=extracted), conditions)
 
 
-def _rate_by_stress(handbook: Handbook, part_class: PartClass, part: Part, conditions: Conditions) -> Rating:
-    older = _MODELS_OF_217E.get(part_class.model) if conditions.edition == "217E" else None
+def _rate_classed(handbook: Handbook, part_class: PartClass, part: Part, conditions: Conditions) -> Rating:
+    if not conditions.stress:
+        return _rate(Worksheet(handbook, part_class, count_model(part_class), part, conditions), _COUNT_SECTION)
+    older = MODELS_OF_217E.get(part_class.model) if conditions.edition == "217E" else None
     sheet = Worksheet(handbook, part_class, load_model(older or part_class.model), part, conditions)
     if conditions.edition == "217E" and not older:
-        sheet.assume("Rated by 217F Notice 2: 217E is held for logic, linear ICs and microprocessors only")
+        sheet.assume("Rated by 217F Notice 2: 217E is held only for logic, linear ICs and microprocessors")
     rating = _rate(sheet, "217E" if older else part_class.section)
-    if rating.reason.startswith(NO_DEFAULT) and (part_class.id, conditions.environment) in handbook.rates:
-        sheet = Worksheet(handbook, part_class, count_model(part_class), part, conditions)
-        sheet.assume(f"Rated by parts count: {rating.reason}")
-        return _rate(sheet, "Appendix A")
+    if rating.reason.startswith(NO_DEFAULT):
+        counted = _rate_classed(handbook, part_class, part, replace(conditions, stress=False, edition="217F"))
+        return replace(counted, assumptions=(f"Rated by parts count: {rating.reason}", *counted.assumptions))
     return rating
 
 
-def _remark_on_unused(sheet: Worksheet) -> None:
+def _remark_on_unused(sheet: Worksheet, section: str) -> None:
     """Nothing that the user gave to change the rate is passed over in silence."""
-    part, conditions = sheet.part, sheet.conditions
-    method = "this part's model" if conditions.stress else "parts count"
+    part, counted = sheet.part, section == _COUNT_SECTION
     for name, _ in part.factors:
         if name not in sheet.factors:
-            sheet.assume(f"{symbol(name)} is given, but {method} does not use it")
+            sheet.assume(f"{'Parts count' if counted else 'The model'} does not use the given {symbol(name)} ({name})")
+        elif name == "pi_q" and part.quality.strip():
+            check_grade(part.quality.strip())
     if part.given or part.library:
+        if sheet.part_class.family == "ic":
+            remark_on_sizing(sheet)
         for name, stated in sheet.offered.items():
             if name not in sheet.used and stated.origin != "extracted" and not INPUTS[name].descriptive:
-                sheet.assume(f"The {INPUTS[name].label} is given, but {method} does not use it")
-    if "pi_q" not in sheet.factors and quality_from(sheet, "")[0] != 1:
-        sheet.assume("A π_Q is set, but this part's model has none")
+                unused = f"The model does not use the given {INPUTS[name].label}"
+                sheet.assume("Parts count does not use the given stress inputs" if counted else unused)
     if "pi_q" not in sheet.factors:
+        if quality_from(sheet, "")[0] != 1:
+            sheet.assume("The model has no π_Q, so the one that is set is not used")
         sheet.grade = ""
 
 
 def _rate(sheet: Worksheet, section: str) -> Rating:
-    conditions, model = sheet.conditions, sheet.model
-    if conditions.stress:
-        ambient_c = conditions.ambient_c
-        if ambient_c is None:
-            ambient_c = sheet.handbook.tables["ambient_c"][conditions.environment].value
-        sheet.stresses["ambient_c"] = ambient_c
     try:
         rate_fpmh = sheet.work_out()
     except NoRateError as error:
         return Rating(None, section, overstress=find_overstress(sheet), reason=str(error))
     except (OverflowError, ZeroDivisionError):
         rate_fpmh = math.inf
-    _remark_on_unused(sheet)
+    _remark_on_unused(sheet, section)
     overstress = find_overstress(sheet)
     if not rate_fpmh < _MAX_RATE_FPMH:
         return Rating(None, section, overstress=overstress, reason="the inputs are too far outside the model's range")
     if overstress:
-        sheet.assume("No model holds above a part's rating: the true rate is higher than the one shown")
+        sheet.assume("No model holds above a part's rating: expect a higher rate than the one shown")
     if rate_fpmh == 0:
         sheet.assume("The model gives a rate of zero for these inputs")
     return Rating(
         rate_fpmh,
         section,
-        _formula(model, tuple(sheet.factors)),
-        model.write({name: f"{factor.value:.4g}" for name, factor in sheet.factors.items()}),
+        _formula(sheet.model, tuple(sheet.factors)),
+        sheet.model.write({name: f"{factor.value:.4g}" for name, factor in sheet.factors.items()}),
         sheet.grade,
         tuple(sheet.factors.values()),
         tuple(sheet.used.values()),
@@ -143,9 +162,6 @@ def _rate(sheet: Worksheet, section: str) -> Rating:
         overstress,
         tuple(sheet.stresses.items()),
     )
-
-
-_formula = lru_cache(maxsize=512)(Model.formula)
 
 
 def rate_interconnect(

@@ -47,7 +47,7 @@ def _swing_c(sheet: Worksheet) -> float:
             raise NoRateError(f"{NO_DEFAULT} temperature swing in {sheet.conditions.environment}")
         swing_c = sheet.for_environment("swing_c")
         sheet.supply("swing_c", swing_c, "default")
-        sheet.assume("No temperature swing is stated: the handbook's default is used")
+        sheet.assume("The handbook's default is used for the temperature swing")
     return swing_c
 
 
@@ -89,7 +89,7 @@ SURFACE_MOUNT = Model(
         Use("joint_height_mil", note="5 if leadless, else 8"),
         Use("lead_form", "leadless"),
         Use("package_body", "plastic"),
-        Use("substrate", "epoxy-glass"),
+        Use("substrate", "epoxy-glass", listed_in="16.2 board expansion"),
         Use("swing_c", note="by environment; none in MF, ML and CL, where parts count stands in"),
         Use("rise_c", 10),
         Use("applied_power_w", note="with theta_jc_c_per_w, it gives the rise"),

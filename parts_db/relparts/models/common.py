@@ -2,9 +2,8 @@
 
 import math
 
-from relparts.errors import PartError
-from relparts.grades import find_grade, quality_number, quality_table
-from relparts.inputs import INPUTS, is_grade
+from relparts.grades import check_grade, find_grade, quality_number, quality_table
+from relparts.inputs import INPUTS
 from relparts.models.declaration import Rule, Term, Use
 from relparts.models.worksheet import Worksheet
 
@@ -31,8 +30,7 @@ def quality_from(sheet: Worksheet, table: str) -> Term:
         sheet.grade = text
         return number, "given as the quality"
     if not table:
-        if text not in ("commercial", "military") and not is_grade(text):
-            raise PartError(f'quality "{text[:200]}" is not a grade; use commercial, military or a number', "quality")
+        check_grade(text)
         return 1.0, "the handbook has no grades for this class"
     figure, assumption = find_grade(sheet.handbook, table, text)
     if assumption:

@@ -29,6 +29,8 @@ class Use(NamedTuple):
     """Of the default. A neutral one is the ordinary case and needs no remark. A placeholder is not the handbook's."""
     note: str = ""
     """What happens without the input, where that is more than one default value."""
+    listed_in: str = ""
+    """For a text, the table whose keys are its possible values."""
 
 
 class Model:

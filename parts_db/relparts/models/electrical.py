@@ -3,6 +3,7 @@
 import math
 from typing import Literal
 
+from relparts.inputs import INPUTS
 from relparts.models.declaration import Use
 from relparts.models.worksheet import Worksheet
 
@@ -11,7 +12,7 @@ Quantity = Literal["voltage", "power", "current"]
 DEFAULT_RATIO = 0.5
 
 # The unit of each quantity, and the names of its inputs: applied, rated, and their ratio.
-_INPUTS: dict[Quantity, tuple[str, str, str, str]] = {
+_NAMES: dict[Quantity, tuple[str, str, str, str]] = {
     "voltage": ("V", "applied_voltage_v", "rated_voltage_v", "voltage_ratio"),
     "power": ("W", "applied_power_w", "rated_power_w", "power_ratio"),
     "current": ("A", "applied_current_a", "rated_current_a", "current_ratio"),
@@ -23,7 +24,7 @@ _JUNCTION_LIKE_RATING_C = 125
 
 def stress_uses(quantity: Quantity) -> tuple[Use, ...]:
     """The inputs behind `stress_ratio`."""
-    _, applied_name, rated_name, ratio_name = _INPUTS[quantity]
+    _, applied_name, rated_name, ratio_name = _NAMES[quantity]
     return (
         Use(applied_name, note=f"{ratio_name} is used"),
         Use(rated_name, note=f"{ratio_name} is used"),
@@ -33,20 +34,21 @@ def stress_uses(quantity: Quantity) -> tuple[Use, ...]:
 
 def applied(sheet: Worksheet, quantity: Quantity) -> float | None:
     """What the part bears, if that is stated or follows from what is: a peak voltage, or a resistor's power."""
-    value = sheet.stated(_INPUTS[quantity][1])
+    value = sheet.stated(_NAMES[quantity][1])
     if quantity == "voltage" and (ac_v := sheet.stated("ac_voltage_v")):
         return (value or 0) + math.sqrt(2) * ac_v
     if quantity == "power" and value is None and "resistance_ohm" in sheet.model.uses:
         for name in ("applied_current_a", "applied_voltage_v"):
             if name in sheet.offered and (ohm := sheet.stated("resistance_ohm")):
                 x = sheet.number(name)
+                sheet.assume(f"The power is worked out from the resistance and the {INPUTS[name].label}")
                 return x * x * ohm if name == "applied_current_a" else x * x / ohm
     return value
 
 
 def stress_ratio(sheet: Worksheet, quantity: Quantity) -> float:
     """S, applied over rated. No model holds above a rating, so S stops at 1."""
-    _, _, rated_name, ratio_name = _INPUTS[quantity]
+    _, _, rated_name, ratio_name = _NAMES[quantity]
     value = applied(sheet, quantity)
     if value is not None and (rated := sheet.stated(rated_name)):
         ratio = value / rated
@@ -65,7 +67,7 @@ def stress_ratio(sheet: Worksheet, quantity: Quantity) -> float:
 
 
 def _electrical_overstress(sheet: Worksheet, quantity: Quantity) -> str | None:
-    unit, _, rated_name, ratio_name = _INPUTS[quantity]
+    unit, _, rated_name, ratio_name = _NAMES[quantity]
     value = applied(sheet, quantity) if rated_name in sheet.offered else None
     if value is None and quantity == "voltage" and "supply_voltage_v" in sheet.offered:
         # A voltage read from a description is as likely a regulator's output as a limit on its supply.
@@ -90,7 +92,8 @@ def _thermal_overstress(sheet: Worksheet) -> list[str]:
         return []
     limit_c = sheet.stated("rated_temperature_c")
     junction_limit_c = sheet.stated("rated_junction_c")
-    hot_limit_c = limit_c if limit_c and limit_c >= _JUNCTION_LIKE_RATING_C else None
+    junction_is_known = "junction_c" in offered or "applied_power_w" in offered
+    hot_limit_c = limit_c if junction_is_known and limit_c and limit_c >= _JUNCTION_LIKE_RATING_C else None
     case = offered.get("case_c")
     readings = (
         ("ambient", stresses.get("ambient_c"), limit_c or junction_limit_c),
@@ -107,5 +110,5 @@ def _thermal_overstress(sheet: Worksheet) -> list[str]:
 
 def find_overstress(sheet: Worksheet) -> tuple[str, ...]:
     """Each rating that the part exceeds, whether or not its model has a term for it. Completes `sheet.stresses`."""
-    found = [text for quantity in _INPUTS if (text := _electrical_overstress(sheet, quantity))]
+    found = [text for quantity in _NAMES if (text := _electrical_overstress(sheet, quantity))]
     return (*found, *_thermal_overstress(sheet))

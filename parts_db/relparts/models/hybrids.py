@@ -52,7 +52,7 @@ HYBRID = Model(
         Use("transistors", note="the dice are digital; with it they are linear"),
         Use("junction_c", low=25, high=175, note="by section 5.12"),
         Use("applied_power_w", note="of one die; without it and the layers, the junction is 10 above the case"),
-        Use("die_layers", note="such as: silicon + conductive epoxy + alumina"),
+        Use("die_layers", note="see applied_power_w; join layers with +", listed_in="5.12 thickness"),
         Use("die_area_cm2", note="from die_wires"),
         Use("die_wires", 8, basis="placeholder"),
         CASE,

@@ -4,15 +4,14 @@ from relparts.models import microcircuits
 from relparts.models.common import SCREENING, YEARS, by_power_law
 from relparts.models.declaration import Model, Rule, Term, Use
 from relparts.models.microcircuits import PACKAGED_RULES, complexity, default_theta, process, size, temperature_factor
+from relparts.models.sizing import WIDEST_WORD_BITS
 from relparts.models.thermal import AMBIENT, CASE, arrhenius, case_c, junction, note_junction
 from relparts.models.worksheet import Worksheet
-
-_WIDEST_WORD_BITS = 64
 
 
 def _bits(sheet: Worksheet, table: str) -> float:
     found = sheet.offered.get("bits")
-    if found and float(found.value) <= _WIDEST_WORD_BITS:
+    if found and float(found.value) <= WIDEST_WORD_BITS:
         del sheet.offered["bits"]
         sheet.assume("The bits stated for a memory look like a word width: the class's size is used")
     return size(sheet, "bits", table)

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from relparts.models.common import SCREENING, YEARS, environment, learning, power_law, quality
 from relparts.models.declaration import Model, Rule, Term, Use
 from relparts.models.packages import package_property, seal
+from relparts.models.sizing import process_of
 from relparts.models.thermal import arrhenius, junction, junction_uses
 from relparts.models.worksheet import Worksheet
 
@@ -17,7 +18,6 @@ TECHNOLOGY = Use("technology", basis="neutral")
 DIE_AREA = Use("die_area_cm2", note="a small die, for the default thermal resistance")
 PACKAGED_USES = (Use("package", "hermetic"), Use("pins"), *junction_uses(), DIE_AREA, YEARS, SCREENING)
 
-_MOS = frozenset({"MOS", "CMOS", "NMOS", "PMOS"})
 MIL2_PER_CM2 = 155_000
 
 
@@ -30,27 +30,18 @@ def combine(c1: float, pi_t: float, pi_v: float, c2: float, pi_e: float, pi_q: f
     return (c1 * pi_t * pi_v + c2 * pi_e) * pi_q * pi_l
 
 
-def _process_of(sheet: Worksheet, name: str) -> str:
-    if name == "BiCMOS":
-        return str(sheet.defaults.get("technology", "MOS"))
-    return "MOS" if name in _MOS else "bipolar"
-
-
 def technology(sheet: Worksheet) -> str:
     """As stated. What recognition read may refine the class, but not contradict it."""
     found = sheet.offered.get("technology")
-    if (
-        found
-        and found.origin == "extracted"
-        and _process_of(sheet, str(found.value)) != sheet.defaults.get("technology")
-    ):
+    own = sheet.defaults.get("technology")
+    if found and found.origin == "extracted" and process_of(str(found.value), sheet.part_class) != own:
         del sheet.offered["technology"]
     return sheet.text("technology")
 
 
 def process(sheet: Worksheet) -> str:
     """MOS or bipolar."""
-    return _process_of(sheet, technology(sheet))
+    return process_of(technology(sheet), sheet.part_class)
 
 
 def size(sheet: Worksheet, name: str, table: str) -> float:

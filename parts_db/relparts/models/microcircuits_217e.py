@@ -90,10 +90,10 @@ def _model(title: str, kind: str, unit: str, uses: tuple[Use, ...], count: Calla
     )
 
 
-DIGITAL = _model("Digital logic, 217E", "digital", "gates", microcircuits.GATE_USES, gates)
+DIGITAL = _model("Digital logic", "digital", "gates", microcircuits.GATE_USES, gates)
 LINEAR = _model(
-    "Linear IC, 217E", "linear", "transistors", (microcircuits.TRANSISTORS,), lambda s, t: size(s, "transistors", t)
+    "Linear IC", "linear", "transistors", (microcircuits.TRANSISTORS,), lambda s, t: size(s, "transistors", t)
 )
 MICROPROCESSOR = _model(
-    "Microprocessor, 217E", "microprocessor", "bits", (microcircuits.BITS,), lambda s, t: size(s, "bits", t)
+    "Microprocessor", "microprocessor", "bits", (microcircuits.BITS,), lambda s, t: size(s, "bits", t)
 )

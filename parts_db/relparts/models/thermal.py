@@ -62,7 +62,7 @@ def _junction_from_power(sheet: Worksheet, power_w: float, default_theta: Callab
         if theta is None:
             theta = default_theta(sheet)
             sheet.supply("theta_jc_c_per_w", theta, "default")
-            sheet.assume("No thermal resistance is stated: the handbook's default for the package is used")
+            sheet.assume("The handbook's default is used for the thermal resistance")
     return base_c + theta * power_w, f"T_J = {base_c:g} °C {base} + {theta:g} °C/W × {power_w:g} W"
 
 

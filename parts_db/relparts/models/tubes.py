@@ -38,7 +38,11 @@ def _tube(title: str, uses: tuple[Use, ...], base_rate: Rule) -> Model:
     return Model(title, (*uses, Use("years_in_field", 3, basis="neutral")), rules)
 
 
-LISTED = _tube("Tube", (Use("tube_type", "receiver", basis="placeholder"),), by_choice("7.1 lambda_b", "tube_type"))
+LISTED = _tube(
+    "Tube",
+    (Use("tube_type", "receiver", basis="placeholder", listed_in="7.1 lambda_b"),),
+    by_choice("7.1 lambda_b", "tube_type"),
+)
 PULSED_KLYSTRON = _tube(
     "Pulsed klystron",
     (Use("frequency_mhz", 3000, 200, 6000, "placeholder"), Use("output_power_w", 1e6, 1e4, 25e6, "placeholder")),

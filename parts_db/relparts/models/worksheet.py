@@ -59,6 +59,9 @@ class Worksheet:
         self.factors: dict[str, Factor] = {}
         self.assumptions: dict[str, None] = {}
         self.stresses: dict[str, float] = {}
+        if conditions.stress:
+            default_c = handbook.tables["ambient_c"][conditions.environment].value
+            self.stresses["ambient_c"] = default_c if conditions.ambient_c is None else conditions.ambient_c
         self.hot_spot_c: float | None = None
         self.grade = ""
         self._section = ""
@@ -105,9 +108,11 @@ class Worksheet:
         assert value is not None, f"{name} has no default in {self.part_class.id}"
         self.supply(name, value, "default")
         if use.basis == "placeholder" and name not in self.defaults:
-            self.assume(f"No {INPUTS[name].label} is stated and the handbook has no default: a placeholder is used")
+            self.assume(
+                f"The handbook has no default for the {INPUTS[name].label}: a placeholder is used until it is stated"
+            )
         elif use.basis != "neutral":
-            self.assume(f"No {INPUTS[name].label} is stated: the handbook's default is used")
+            self.assume(f"The handbook's default is used for the {INPUTS[name].label}")
         return value
 
     def within_range(self, name: str, value: float) -> float:
