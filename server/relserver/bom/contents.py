@@ -74,6 +74,11 @@ def are_part_numbers(cells: list[str]) -> bool:
     return _matching(cells, _PART_NUMBER) >= 0.7
 
 
+def are_words(cells: list[str]) -> bool:
+    """Whether the cells look like descriptions or names of kinds, not like values."""
+    return _matching(cells, "[^0-9]{3,}") >= 0.8 or guess_role(cells) == "description"
+
+
 def are_counts(cells: list[str]) -> bool:
     """Whether the cells are small whole numbers, and not just the numbers of the lines."""
     counts = [int(cell) for cell in cells if re.fullmatch("0|[1-9][0-9]{0,3}", cell)]

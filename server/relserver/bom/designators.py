@@ -71,8 +71,8 @@ def parse_designators(cell: str, quantity: float | None = None) -> Designators:
 
     >>> parse_designators("R1-R3, R7,9").names
     ('R1', 'R2', 'R3', 'R7', 'R9')
-    >>> parse_designators("X11 USB connector")[::2]
-    (('X11',), 'USB connector')
+    >>> parse_designators("X11 USB connector").remark
+    'USB connector'
     """
     if is_blank(cell):
         return Designators()

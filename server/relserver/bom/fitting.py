@@ -12,9 +12,11 @@ _LONGEST_PHRASE_WORDS = 4
 _PASSIVES = frozenset({"R", "C", "L", "FB", "RN"})
 _CONTACTS = frozenset({"S", "SW", "K", "RL", "RLY", "REL", "JP", "SJ", "SB", "BTN"})
 _PART_OF_TEXT = re.compile(r"[,;/|:()\[\]*!]|\. | - ")
-_TAGGED = re.compile(r"([A-Za-z.]{2,4}) ?([-/(_ ,]).+|.+?([-/(_ ,\[]) ?([A-Za-z.]{2,4})[)\]]?")
-_MAY_BE_TAGGED = re.compile(r"(?:^|[^a-z0-9])n[./]?[a-z](?:$|[^a-z0-9])")
-_LIST = re.compile(r"(?<![\w$])[A-Z$]{1,6}[0-9]+[A-Z]?(?:[-,; &]+(?:and )?(?:[A-Z$]{1,6})?[0-9]+[A-Z]?)*+(?!\w)", re.I)
+_LEADING_TAG = re.compile(r"(?i)(?P<tag>n\.?[a-z]\.?) ?(?P<joint>[-/(\[_ ,]).+")
+_TRAILING_TAG = re.compile(r"(?i)(?P<last>[^ ]) ?(?P<joint>[-/(\[_ ,]) ?(?P<tag>n\.?[a-z]\.?)[)\]]?$")
+_LIST = re.compile(
+    r"(?<![\w$])[A-Z$]{1,6}[0-9]+[A-Z]?(?:[-,; &]+(?:and )?(?:[A-Z$]{1,6})?[0-9]+[A-Z]?)*+(?!\w)", re.I | re.A
+)
 
 
 class Verdict(NamedTuple):
@@ -95,12 +97,14 @@ def judge_flag(cell: str, yes_means_fitted: bool) -> Verdict:
     """A cell of a column such as Fitted or DNP. An empty one means fitted in both."""
     if is_blank(cell):
         return FITTED
+    if cell.startswith(",") or cell.endswith(","):  # KiCad joins the unlike cells of a group.
+        return Verdict(doubt="differs within the group")
     said = answer(cell)
     if said:
         return Verdict(unfitted=said in ("not fitted", "no" if yes_means_fitted else "yes"))
     if not yes_means_fitted and _LIST.fullmatch(cell):
         return Verdict(True, _named(cell))
-    verdict = FITTED if cell.startswith(",") or cell.endswith(",") else judge_remark(cell)  # KiCad joins unlike cells
+    verdict = judge_remark(cell)
     return verdict if verdict.unfitted else Verdict(doubt="is neither yes nor no")
 
 
@@ -123,9 +127,8 @@ def judge_remark(text: str) -> Verdict:
     if words("conditions").isdisjoint(split_words(text)):
         if _is_mark(" ".join(w for w in split_words(_LIST.sub(" ", text)) if w not in words("filler"))):
             return Verdict(True, _named(text))
-        if any(squash(part) in phrases("not_fitted") for part in _PART_OF_TEXT.split(text)):
-            return Verdict(True, _named(text))
-        if squash(text.split()[0]) in phrases("not_fitted") or squash(text.split()[-1]) in phrases("not_fitted"):
+        ends = text.split()[:1] + text.split()[-1:]
+        if any(squash(part) in phrases("not_fitted") for part in _PART_OF_TEXT.split(text) + ends):
             return Verdict(True, _named(text))
     return Verdict(doubt="may mean that the part is not fitted")
 
@@ -148,20 +151,15 @@ def judge_value(value: str, prefixes: tuple[str, ...], has_part_number: bool) ->
         if word in ("nc", "open") and not _CONTACTS.isdisjoint(prefixes):
             return Verdict(doubt="may mean not fitted, or the state of a contact")
         return _UNFITTED
-    return _judge_tag(value, prefixes) if _MAY_BE_TAGGED.search(value.lower()) else FITTED
+    return _judge_tag(value, prefixes)
 
 
 def _judge_tag(value: str, prefixes: tuple[str, ...]) -> Verdict:
-    match = _TAGGED.fullmatch(value[:200])
-    if not match:
+    match = _LEADING_TAG.fullmatch(value) or _TRAILING_TAG.search(value)
+    if not match or (tag := squash(match["tag"])) not in words("not_fitted_short"):
         return FITTED
-    leads = bool(match[1]) and squash(match[1]) in words("not_fitted_short")
-    if not leads:
-        match = _TAGGED.fullmatch("0" + value[:200])
-    if not match or not (leads or squash(match[4] or "") in words("not_fitted_short")):
-        return FITTED
-    tag, joint = (squash(match[1]), match[2]) if leads else (squash(match[4]), match[3])
-    if tag in ("nf", "nm", "ns") and not leads and joint in " -_" and value[: match.start(3) - 1][-1:].isdigit():
+    joint, leads = match["joint"], match.re is _LEADING_TAG
+    if tag in ("nf", "nm", "ns") and not leads and joint in " -_" and match["last"].isdigit():
         return FITTED  # a unit: 100 nF, 850 nm
     if tag == "nc" and not _CONTACTS.isdisjoint(prefixes):
         return FITTED

@@ -241,6 +241,9 @@ class _Finder:
         header = self.headers[column]
         if role == "fitted" and (cells := self.columns.distinct(column)) and contents.share(cells, answer) < 0.5:
             return "remarks"  # Mount: SMD; Place: top
+        if role == "mpn" and not self.roles["value"] and contents.guess_role(self.columns.sample(column)) == "value":
+            self._note_guess(column, "value")
+            return "value"
         if role in _SINGLE_ROLES and self.roles[role]:
             if cells := self.columns.distinct(column):
                 self.journal.warn(self.row, f"a second {role} column, {header} ({quote_row(cells[:3])}), was not used")
@@ -251,19 +254,21 @@ class _Finder:
         """Take such columns as Comment, Name and Part for whatever is still missing."""
         for column in self._named("value", sure=False):
             also = {meaning.role for meaning in self.free[column]}
-            is_wordy = "description" in also and contents.guess_role(self.columns.sample(column)) == "description"
+            cells = self.columns.sample(column)
+            is_wordy = "description" in also and contents.are_words(cells)
             if not self.roles["value"] and (self.roles["description"] or not is_wordy):
                 self._take("value", column)
             elif "symbol" in also and not self.roles["symbol"]:
                 self._take("symbol", column)
-            elif not is_wordy and contents.share(self.columns.sample(column), str.isdecimal) < 0.5:
+            elif not is_wordy and contents.share(cells, str.isdecimal) < 0.5:
                 self._take("value", column)
         for column in self._named("description", sure=False):
             cells = self.columns.sample(column)
-            if contents.share(cells, str.isdecimal) < 0.5:
-                role = contents.guess_role(cells)
-                is_missing = role in ("value", "footprint", "mpn") and not self.roles[role]
-                self._take(role if is_missing else "description", column)
+            role = contents.guess_role(cells)
+            if role == "description" or (role and not self.roles[role]):
+                self._take(role, column)
+            elif contents.share(cells, str.isdecimal) < 0.5:
+                self._take("notes" if self.roles["description"] else "description", column)
         for column in self._named("mpn", sure=False):
             self._take("" if self.roles["mpn"] else "mpn", column)
 

@@ -9,6 +9,8 @@ from relserver.bom.model import BomPart
 from relserver.cancellation import checkpoint
 from relserver.tables.model import shorten
 
+_PART_PREFIXES = frozenset({"R", "C", "L", "D", "Q", "U", "IC", "J", "K", "SW"})
+
 
 def apply_levels(lines: Lines, column: int, journal: Journal) -> None:
     """Multiply the quantities out, in place."""
@@ -30,8 +32,8 @@ def apply_levels(lines: Lines, column: int, journal: Journal) -> None:
             if depth > parent_depth + 1:
                 journal.warn(row, f"level {cell} follows level {cells[parent]}", "a level is skipped")
             if parent == line - 1 and not (part := lines.parts[parent]).mark:
-                if part.class_id and part.rate_fpmh is None:
-                    journal.warn(lines.rows[parent], "the line is an assembly, so its class adds no rate of its own")
+                if part.rate_fpmh is None and (part.class_id or not _PART_PREFIXES.isdisjoint(part.text.prefixes)):
+                    journal.warn(lines.rows[parent], "a deeper level follows, so this is an assembly and adds no rate")
                 assembly = part._replace(mark="assembly", reason="lines of a deeper level follow it")
                 lines.parts[parent] = assemblies.setdefault(part, assembly)
             if lines.parts[parent].mark == "not_fitted":

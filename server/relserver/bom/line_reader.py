@@ -24,6 +24,7 @@ from relserver.tables.model import locate, shorten
 MAX_DESIGNATORS = 5_000_000
 
 _BATCH_ROWS = 2000
+_FOOTER_ROWS = 10
 _ODD = BomPart(reason="stands for a part whose rows need a closer look")
 
 
@@ -185,8 +186,8 @@ class LineReader:
         return self.described[key]
 
     def _pass_over(self, number: int, row: Row, count: Count, excuse: other_rows.Excuse) -> None:
-        is_last = number == self.numbers[-1]
-        if excuse is other_rows.NAMELESS_COUNT and is_last and count.number == sum(self.lines.quantities):
+        is_footer = number >= self.numbers[-_FOOTER_ROWS:][0]
+        if excuse is other_rows.NAMELESS_COUNT and is_footer and count.number in self._totals():
             excuse = other_rows.TOTAL
         self.journal.pass_over(number, row, excuse.why)
         if excuse.is_doubtful:
@@ -196,6 +197,10 @@ class LineReader:
             self.headings.append((len(self.lines.rows), number, filled[0]))
         elif re.search(r"[A-Z][0-9]", text := " ".join(filled)) and fitting.mentions_not_fitted(text):
             self.journal.warn(number, f"the note {quote_row(row)} was not acted on; mark the lines themselves")
+
+    def _totals(self) -> tuple[float, float]:
+        """The fitted parts so far, and all that the quantity column has counted."""
+        return sum(self.lines.quantities), sum(self._count_of(row).number or 0 for row in self.lines.cells)
 
     def _wrapped_cells(self, index: int, quantity: float | None, named: int) -> list[str]:
         """The rest of a list that OrCAD and others wrap onto rows of its own."""
@@ -292,7 +297,7 @@ class LineReader:
                 if fitting.mentions_not_fitted(text) and re.search(r"[A-Z][0-9]", text):
                     self.journal.warn(number, f'the note "{shorten(text)}" was not acted on; mark the lines themselves')
                 continue
-            said = f"rows {lines.rows[start]} to {lines.rows[end - 1]} are under {heading}"
+            said = f"the lines down to row {lines.rows[end - 1]} are under {heading}"
             if fitting.is_not_fitted_heading(text):
                 self.journal.warn(number, f"{said} and count as not fitted", "lines under a heading are not fitted")
                 for line in range(start, end):

@@ -46,7 +46,8 @@ def excuse(reader: PartReader, row: Row, count: Count, has_quantities: bool) -> 
     if not (lists or has_quantities):
         return None if roles else _NAMELESS
     if (len(filled) == 1 and _SOURCE_ROLES.isdisjoint(roles)) or (set(roles) == {"notes"} and not is_named):
-        return _HEADING._replace(is_doubtful=roles == ["value"] and any(map(str.isdigit, filled[0])))
+        may_be_part = roles in (["value"], ["description"]) and not lists
+        return _HEADING._replace(is_doubtful=may_be_part or (roles == ["value"] and filled[0][0].isdigit()))
     if count.error:
         return Excuse("it has no designators and no number for a quantity", is_doubtful=True) if lists else None
     if not roles:

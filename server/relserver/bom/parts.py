@@ -67,7 +67,7 @@ class PartReader:
         # The usual row fills only the first column of each role. The index -1 is an empty cell that is added to it.
         self._firsts = itemgetter(*(columns[0] if columns else -1 for columns in self._texts))
         self._seconds = itemgetter(-1, -1, *(column for columns in self._texts for column in columns[1:]))
-        self._judged = itemgetter(-1, -1, *self._texts[0], *self._texts[3], *self._remarks)
+        self._judged = itemgetter(-1, -1, *(self._texts[0] + self._texts[3] + self._remarks))
         self._irregular = (self._blank - {""}) | _CHIP_SIZES_AS_NUMBERS.keys()
 
     def gives_figure(self, row: Row) -> bool:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import chain, islice
 
 from relserver.bom import fitting
 from relserver.bom.designators import starts_with_designator
@@ -27,7 +28,7 @@ class Section:
 
     sheet: str
     header_row: int
-    """0 where there is no header."""
+    """Of the sheet's first header, or 0 where there is none."""
     layout: Layout
     lines: Lines
     has_quantities: bool
@@ -64,13 +65,25 @@ def read_sections(
         if len(above) == 1 and fitting.is_not_fitted_heading(above[0]):
             reader.headings.append((0, sheet.numbers[span.top - 1], above[0]))
         lines = reader.read()
+        _warn_of_order(lines, journal)
         if (level := layout.column("level")) is not None and any(row[level] for row in lines.cells):
             apply_levels(lines, level, journal)
         if lines.rows:
-            sections.append(Section(sheet.name, _row(sheet, span), layout, lines, reader.counted is not None))
+            sections.append(Section(sheet.name, _row(sheet, spans[0]), layout, lines, reader.counted is not None))
     if not sections:
         raise NoPartsError(f"{locate(journal.file, sheet.name)}: the table has no parts under its header", "content")
     return sections
+
+
+def _warn_of_order(lines: Lines, journal: Journal) -> None:
+    """Say so where every quantity is the same multiple of its designators."""
+    multiples = (
+        quantity / len(names) for quantity, names in zip(lines.quantities, lines.designators, strict=True) if names
+    )
+    first = list(islice(multiples, 3))
+    if len(first) == 3 and first[0] > 1 and all(multiple == first[0] for multiple in chain(first, multiples)):
+        said = f"every quantity is {first[0]:g} times its designators, as in an order for {first[0]:g} boards"
+        journal.warn(0, f"{said}; --column quantity= counts the designators instead")
 
 
 def _row(sheet: Sheet, span: Span) -> int:

@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
+from itertools import takewhile
+from operator import is_not
 
 from relserver.bom import fitting
 from relserver.bom.designators import is_numbered
@@ -47,7 +50,8 @@ def select(file: str, tables: Tables, overrides: Mapping[str, str], journal: Jou
             failed.append((sheet, error))
         else:
             read.append(SheetLines(sheet.name, _without_repeats(sections, sheet_journal), sheet_journal))
-    return _combine(read, failed, journal)
+    _check_failures(shown, read, failed, journal)
+    return _combine(read, journal)
 
 
 def _fitted(sections: list[Section]) -> dict[tuple[str, str], str]:
@@ -80,7 +84,7 @@ def _without_repeats(sections: list[Section], journal: Journal) -> list[Section]
             dropped, kept[0] = kept[0], section
         if parts != seen or dropped is section:
             said = f"rows {dropped.lines.rows[0]} to {dropped.lines.rows[-1]} repeat other rows and were not counted"
-            journal.warn(dropped.header_row, said, "a section repeats other rows and was not counted")
+            journal.warn(0, said, "a section repeats other rows and was not counted")
         for number, row in zip(dropped.lines.rows, dropped.lines.cells, strict=True):
             journal.pass_over(number, row, "the same parts are listed in another section")
     return kept
@@ -105,24 +109,25 @@ def _main_sheet(read: list[SheetLines]) -> SheetLines:
     return next(sheet for sheet, size in sizes if 2 * size >= largest)
 
 
-def _combine(read: list[SheetLines], failed: list[tuple[Sheet, InputError]], journal: Journal) -> list[SheetLines]:
-    _check_failures(read, failed, journal)
-    main = _main_sheet(read)
+def _combine(read: list[SheetLines], journal: Journal) -> list[SheetLines]:
     if len(read) == 1:
         return read
+    main = _main_sheet(read)
     seen = _identities(main)
-    chosen = []
-    for sheet in read:
-        if sheet is main or _joins(sheet, main, seen, journal):
-            chosen.append(sheet)
-    return chosen
+    return [sheet for sheet in read if sheet is main or _joins(sheet, main, seen, journal)]
 
 
-def _check_failures(read: list[SheetLines], failed: list[tuple[Sheet, InputError]], journal: Journal) -> None:
-    """A fault in a sheet of parts is the file's fault. Only a sheet that is no BOM at all is passed over."""
+def _check_failures(
+    sheets: list[Sheet], read: list[SheetLines], failed: list[tuple[Sheet, InputError]], journal: Journal
+) -> None:
+    """A fault in the first sheet of parts, or in one with a header that was read elsewhere, is the file's fault."""
+    headers = {section.layout.headers for each in read for section in each.sections}
+    names_read = {each.name for each in read if not _is_side_sheet(each.name)}
     for sheet, error in failed:
-        is_bom = not isinstance(error, NoPartsError) and not (error.field == "columns" and read)
-        if is_bom and not (read and _is_side_sheet(sheet.name)):
+        if isinstance(error, NoPartsError) or (read and (error.field == "columns" or _is_side_sheet(sheet.name))):
+            continue
+        earlier = takewhile(partial(is_not, sheet), sheets)
+        if names_read.isdisjoint(each.name for each in earlier) or not headers.isdisjoint(sheet.rows[:50]):
             raise error
     if not read:
         raise max(failed, key=lambda failure: len(failure[0].rows))[1]

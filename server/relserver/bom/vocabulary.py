@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 _MAX_HEADER_CHARACTERS = 80
 _ACCENT = re.compile("[\u0300-\u036f]")
-_WORD = re.compile(r"[^\W_]+")
+_WORD = re.compile(r"[a-z0-9]+|[^\W_a-z0-9]+")  # Chinese is not set off from Latin by spaces.
 _ASCII_WORDS = bytes(code if chr(code).isalnum() else 32 for code in range(256)).lower()
 
 

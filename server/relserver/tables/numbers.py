@@ -54,7 +54,7 @@ def parse_number(text: str, mark: str = "") -> float:
     if not marks:
         raise ValueError(f'"{shorten(text)}" is not a number')
     if len(marks) == 2 and "," in text and not mark:
-        whole, decimal = text.replace(",", ""), text.replace(",", ".")
+        whole, decimal = text.replace(",", ""), f"{float(text.replace(',', '.')):g}"
         raise ValueError(f'"{text}" may mean {whole} or {decimal}: write it without the comma')
     mark = marks if len(marks) == 1 else mark or "."
     number = float(re.sub(rf"[^-+0-9eE{mark}]", "", text).replace(",", "."))

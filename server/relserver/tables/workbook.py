@@ -58,7 +58,7 @@ def _run_calamine(file: str, content: bytes, memory_bytes: int) -> bytes:
             output, errors = _communicate(process, content)
         finally:
             process.kill()
-    if b"memory allocation" in errors or b"MemoryError" in errors:
+    if b"memory allocation" in errors or b"MemoryError" in errors or b'{"error": "Cell limit' in output[-200:]:
         raise LimitError(
             f"{file}: the workbook needs more than the limit of {memory_bytes >> 20:,} MB of memory for its size: "
             "delete any cells far outside the table, or save it as CSV",

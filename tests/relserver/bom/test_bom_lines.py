@@ -1,0 +1,168 @@
+import re
+
+import pytest
+
+from relserver.bom import read_bom
+from relserver.bom.designators import parse_designators
+from relserver.errors import InputError, LimitError
+
+
+def read(text, **options):
+    return read_bom("bom.csv", text.encode(), **options)
+
+
+@pytest.mark.parametrize(
+    ("cell", "quantity", "names"),
+    [
+        *((cell, None, "R1 R2 R3") for cell in ("R1-R3", "R1-3", "R1 - R3", "R1..R3", "R1…R3", "R1~R3", "R1 to R3")),
+        *((cell, None, "R1 R2 R3") for cell in ("R[1..3]", "R1,2,3", "R1; R2; R3", "R1/R2/R3", "R1, R2 and R3")),
+        ("C61,81, 90-91", None, "C61 C81 C90 C91"),
+        ("C110-12", None, "C110 C111 C112"),
+        ("R08-R10", None, "R08 R09 R10"),
+        ("U$3, U$4-U$5", None, "U$3 U$4 U$5"),
+        ("LED 1, LED 2", None, "LED1 LED2"),
+        ("DEBUG-0, 3V3, SPI1-MISO", None, "DEBUG-0 3V3 SPI1-MISO"),
+        ("X1-2", 1, "X1-2"),
+        ("SW1 RESET BOOT", 3, "SW1 RESET BOOT"),
+        ("X7 RJ45 connector", 1, "X7"),
+        ("J1 (USB), J2", None, "J1 J2"),
+        ("Screw terminal", 2, ""),
+        ("IC SOCKET 8POS", 5, ""),
+        (".", 1, ""),
+    ],
+)
+def test_designators(cell, quantity, names):
+    found = parse_designators(cell, quantity)
+    assert (" ".join(found.names), found.doubt) == (names, "")
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        *(("DNP", cell) for cell in ("DNP", "x", "Yes", "1", "TRUE", "R1")),
+        *(("Place (YES/NO)", cell) for cell in ("NO", "n", "0", "DNF", "Not Fitted")),
+        *(("Value", cell) for cell in ("DNP", "NP", "n.c.", "NA(10k)", "NA/R0603", "10k/DNP", "10k_NC", "0R (NM)")),
+        *(("Value", cell) for cell in ("Do not fit", "open", "10k nicht bestückt", "NC 0R")),
+        *(("Notes", cell) for cell in ("Do not mount", "DNI.", "spare; not populated", "NF(R1)", "ne pas monter")),
+        *(("Qty", "0"), ("Qty", "DNP"), ("BOM", "EXCLUDE"), ("Exclude from BOM", "Excluded from BOM")),
+        *(("MPN", "DNP"), ("Variant", "dnf"), ("Bestückt", "nein")),
+    ],
+)
+def test_not_fitted(header, cell):
+    board = read(f"Ref\tFootprint\t{header}\nR1\t0603\t{cell}").boards[0]
+    assert (board.quantities, board.designators, board.not_fitted) == ([0], [()], {0: ("R1",)})
+    assert board.parts[0].mark == "not_fitted"
+
+
+@pytest.mark.parametrize(
+    ("designator", "header", "cell"),
+    [
+        *(("C1", "Value", cell) for cell in ("100 nF", "1nF/50V", "10p NP0", "100_nF")),
+        *(("U1", "Value", cell) for cell in ("NC7WB66", "N/A", "MAX232-NA", "TPS2DNP1")),
+        *(("SW1", "Value", "SPST NC"), ("D1", "Value", "850 nm"), ("C1", "Description", "Electrolytic NP")),
+        *(("R1", "Placed", ""), ("R1", "DNP", "no"), ("R1", "DNP", "~"), ("R1", "Mount", "SMD")),
+        ("R1", "Required for Assembly", "N"),
+    ],
+)
+def test_what_only_looks_like_not_fitted(designator, header, cell):
+    bom = read(f"Ref\tFootprint\t{header}\n{designator}\tx\t{cell}")
+    assert (bom.boards[0].quantities, bom.warnings) == ([1], ())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ref;Value;Qty;Info\nR1-R3;1k;3;NF(R2)",
+        "Ref;Value;Qty;Info\nR1-R3;1k;2;DNP: R2",
+        "Ref;Value;Qty;DNP\nR1-R3;1k;3;R2",
+        "Ref;Value\nR1, R2 (DNP), R3;1k",
+        "Ref;Value;Qty;DNP Designators\nR1, R3;1k;3;R2",
+    ],
+)
+def test_some_designators_are_not_fitted(text):
+    bom = read(text)
+    board = bom.boards[0]
+    assert (board.quantities, board.designators, board.not_fitted) == ([2], [("R1", "R3")], {0: ("R2",)})
+    assert bom.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("text", "quantities", "warning"),
+    [
+        ("Ref,Value,Qty\nR1-R8,1k,6", [6], "row 2: the quantity is 6 but there are 8 designators"),
+        ("Ref,Value,Qty\nR1,1k,1\nR2-R3,1k,", [1, 2], "row 3: no quantity is given"),
+        ("Ref,Value\nR3-R1,1k", [3], "row 2: the range"),
+        ("Ref,Value\nR1-C3,1k", [1], "not a range"),
+        ("Ref,Value\nR1,1k\nR2,1k\nR1,2k", [1, 1, 1], "R1 on rows 2, 4: listed more than once"),
+        ("Ref,Value\nR1,1k\nR1,DNP", [1, 0], "elsewhere as not fitted"),
+        ("Ref,Value\nC1,10uF/NP", [1], "non-polar"),
+        ("Ref,Value,Notes\nR1,1k,DNP if U2 is used", [1], "counts as fitted"),
+        ("Ref,Value,DNP\nR1,1k,rev B", [1], "neither yes nor no"),
+        ('Ref,Value,DNP\nR1-R2,1k,",DNP"', [2], "differs within the group"),
+        ("Ref,Value,Qty\nR1,1k,1\nNot installed\nR2,1k,1\nConnectors\nJ1,USB,1", [1, 0, 1], "down to row 4"),
+        ("Ref,Value,Qty\nR1,1k,1\nOption: display\nR2,1k,1", [1, 1], "but count as fitted"),
+        ("Ref,Value,Qty\nR1,1k,1\nNote: R1 is DNP on rev B", [1], "row 3: the note"),
+        ("Ref,Value,Footprint,Qty\nR1,1k,0603,1\n,2k,0603,", [1], "row 3: .* was not counted"),
+        ("Ref,Value,Qty\nR1,1k,10\nR2,2k,10\nR3-R4,3k,20", [10, 10, 20], "order for 10 boards"),
+        ("Ref,Value,Footprint,MPN\nC1,C2,100n,0603", [1], "row 2: .*shifted"),
+        ("Qty\tRef\tPart\n1\tR1\t47k\t1%", [1], "row 2: .*shifted"),
+        ("MPN\nLM358", [1], "each line counts as 1"),
+        ('Class,Qty\nres_rm,"1,000"', [1000], "was read as 1000"),
+        ("R1,1k\nRef,Value\nR2,1k", [1], "row 1: .*above the header"),
+        ("Ref,Value\nR1,1k\nRef,Value\nR1,1k", [1], "repeat other rows"),
+    ],
+)
+def test_a_doubt_is_a_warning(text, quantities, warning):
+    bom = read(text)
+    assert bom.boards[0].quantities == quantities
+    assert [each for each in bom.warnings if each.startswith("bom.csv") and re.search(warning, each)]
+
+
+def test_a_fault_on_every_line_does_not_bury_the_others():
+    bom = read("Ref,Value,Qty\n" + "".join(f"R{n},1k,{n + 1}\n" for n in range(1, 501)))
+    assert len(bom.warnings) == 11
+    assert "rows 12-501 (490 more)" in bom.warnings[-1]
+    assert len(bom.boards[0].notes) == 500
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Ref,Value,Qty\nR1,1k,1\nR2,1k,-4", 'bom.csv, row 3: quantity "-4" must be 0 or more'),
+        *(
+            (f"Ref,Value,Qty\nR1,1k,{cell}", f'row 2: quantity "{cell}"')
+            for cell in ("NaN", "inf", "two", "1e99", "2 m")
+        ),
+        ("Class,Qty\nres_rm,some", 'row 2: quantity "some"'),
+        ("Ref,Value,Qty\nR1,10k,1\nC1, C2, C3, 22uF 400V, 3", "row 3: .*shifted"),
+        ("Ref,Value,Qty\nR1,4,7,1", "row 2: .*shifted"),
+        ("Ref,Value\nC1,C2,1u", "row 2: .*shifted"),
+        ("Designator,FPMH\nA1,0,5", "row 2: .*shifted"),
+        ("Ref,Value,Qty\n", "no parts"),
+        ("time,speed\n1,2\n3,4", "no column of designators"),
+    ],
+)
+def test_a_fault_is_an_error_with_its_row(text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"), [({"colour": "Ref"}, "unknown column role"), ({"value": "X"}, "no column")]
+)
+def test_a_bad_override_is_named(columns, message):
+    with pytest.raises(InputError, match=message) as raised:
+        read("Ref,Value\nR1,1k", columns=columns)
+    assert raised.value.field == "columns"
+
+
+@pytest.mark.parametrize("cell", ["R1-R999999999999", "R1-R60000 C1-C60000"])
+def test_a_huge_range_is_refused(cell):
+    with pytest.raises(LimitError, match=r"row 2.*100,000"):
+        read(f"Ref,Value\n{cell},1k")
+
+
+def test_many_ranges_are_refused(monkeypatch):
+    monkeypatch.setattr("relserver.bom.line_reader.MAX_DESIGNATORS", 1500)
+    with pytest.raises(LimitError, match="row 3"):
+        read("Ref,Value\nR1-R1000,1k\nC1-C1000,1u")
