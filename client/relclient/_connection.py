@@ -105,6 +105,8 @@ class Connection:
             if self._is_closed:
                 raise ValueError("the connection is closed")
             if self._calling is None:
+                # gRPC reads this as it starts. It would print what our errors say, and notes on a clean close.
+                os.environ.setdefault("GRPC_VERBOSITY", "NONE")
                 target = self._target or self._embed()
                 channel = self._opened.enter_context(target.open_channel())
                 self._calling = CallingChannel(channel, target, self._timeout_s)

@@ -1,5 +1,6 @@
 """Makes each call: its token, its deadline, its retries, and the error that its status becomes."""
 
+import re
 import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
@@ -83,6 +84,8 @@ class CallingChannel:
         server = "the server" if self._target.is_embedded else f"the server at {self._target.address}"
         if BUSY_KEY in trailers:
             return UnavailableError(details, code=code.name)
+        if sizes := re.search(r"Received message larger than max \((\d+) vs\. (\d+)\)", details):
+            details = f"the request of {int(sizes[1]):,} bytes is past the server's limit of {int(sizes[2]) >> 20} MiB"
         if code in _INPUT_CODES:
             return InputError(details.removeprefix(f"{field}: ") if field else details, field, code=code.name)
         if code == grpc.StatusCode.DEADLINE_EXCEEDED:
@@ -94,7 +97,9 @@ class CallingChannel:
         return Error(details, code=code.name)
 
     def _cause(self, details: str) -> str:
-        cause = details.rpartition("last error: ")[2]
+        cause = re.sub(r"^[A-Z]+: ipv[46]:\S+ ", "", details.rpartition("last error: ")[2])
+        if "CERTIFICATE_VERIFY_FAILED" in cause:
+            return "its TLS certificate is not trusted, or has expired. Give the CA file that signed it"
         if "Connection refused" in cause:
             return "connection refused. Is relserver running there?"
         if not self._target.uses_tls and not self._has_answered and not self._target.is_embedded:

@@ -82,7 +82,7 @@ def main(
       relserver --listen 0.0.0.0:50051 --token-file tokens.txt \\
           --tls-cert cert.pem --tls-key key.pem
     """
-    os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # read as gRPC is imported; its own log would repeat ours
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # gRPC's own log would repeat ours
     from relserver.serving.credentials import read_certificate, read_tokens
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", datefmt="%Y-%m-%dT%H:%M:%S%z")

@@ -12,7 +12,7 @@ from contextlib import suppress
 from typing import Any, Protocol
 
 from relclient._batch.job import Job, Outcome, Task
-from relclient._batch.sites import CopiedSite, SharedSite
+from relclient._batch.sites import CopiedSite, Site
 from relclient._batch.worker import run_tasks
 from relclient._errors import Error, InputError, UnavailableError
 
@@ -44,7 +44,7 @@ def count_cores() -> int:
 class LocalPool:
     """Processes on this machine. Each starts only when there is work for it."""
 
-    def __init__(self, site: SharedSite, job: Job, size: int) -> None:
+    def __init__(self, site: Site, job: Job, size: int) -> None:
         self.size = min(size, _MAX_WINDOWS_WORKERS) if sys.platform == "win32" else size
         self._site, self._job = site, job
         self._executor = self._start()

@@ -5,9 +5,9 @@ import shutil
 import tempfile
 import threading
 import weakref
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Protocol
 
 from relapi.v1.board_pb2 import Bom, BomLine
 from relapi.v1.parts_pb2 import ExportLibraryRequest, ImportLibraryRequest
@@ -20,11 +20,12 @@ from relclient._errors import InputError
 _opening = threading.Lock()
 
 
-@dataclass(frozen=True)
-class SharedSite:
-    """For workers on the caller's machine."""
+class Site(Protocol):
+    """A worker gets a new copy with each group of tasks, and keeps its connection while the copies are equal."""
 
-    connect: Callable[[], Connection]
+    def connect(self) -> Connection: ...
+
+    def __hash__(self) -> int: ...
 
 
 @dataclass(frozen=True)
@@ -51,9 +52,6 @@ class CopiedSite:
             connection.close()
             raise
         return connection
-
-
-Site = SharedSite | CopiedSite
 
 
 def copy_site(connection: Connection, versions: str, timeout_s: float) -> CopiedSite:

@@ -18,7 +18,7 @@ from relclient._batch.job import FAILED, OK, UNMET, Job, Row, versions_of
 from relclient._batch.listings import write_listings
 from relclient._batch.pools import DaskPool, LocalPool, Pool, count_cores
 from relclient._batch.run import Plan, Tally, run_batch
-from relclient._batch.sites import SharedSite, copy_site, probe
+from relclient._batch.sites import copy_site, probe
 from relclient._batch.sources import Source, find_sources
 from relclient._cli import options, output
 from relclient._connection import Connection
@@ -89,7 +89,7 @@ def command(
     with target.connect() as connection:
         environments, versions = _check_options(connection, request, environments)
         if scheduler is None:
-            pool = LocalPool(SharedSite(target.connect), job, workers or count_cores())
+            pool = LocalPool(target, job, workers or count_cores())
         else:
             pool = DaskPool(copy_site(connection, versions, target.timeout_s), job, scheduler)
     plan = Plan(search.sources, environments, request, reading, job, versions)

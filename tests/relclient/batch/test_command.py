@@ -156,6 +156,7 @@ def test_on_a_server_a_file_past_its_limit_of_size_fails_alone(relclient, write,
             "batch", "boms", "--out", "out", "--workers", 1, "--server", server.address, "--token-file", token
         )
     assert run.code == 1
+    assert "limit of 1 MiB" in summary()[4]["message"]
     assert mtbfs() == pytest.approx([None if n == 5 else 1e6 / n for n in range(1, 13)])
 
 

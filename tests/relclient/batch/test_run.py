@@ -1,5 +1,7 @@
 """The order of work, on a pool of the test's own."""
 
+import pickle
+
 import pytest
 
 from relapi.v1.board_pb2 import Bom
@@ -8,7 +10,9 @@ from relclient._batch.folder import JOURNAL, OutputFolder
 from relclient._batch.job import Job, Outcome, Row
 from relclient._batch.pools import WorkerLostError
 from relclient._batch.run import Plan, run_batch
+from relclient._batch.sites import lease
 from relclient._batch.sources import Source
+from relclient._cli.options import Target
 from relclient._errors import InputError
 from relclient._gates import Gate
 
@@ -76,3 +80,8 @@ def test_a_damaged_journal_only_costs_the_work_again(tmp_path, write):
 def test_two_batches_cannot_share_a_folder(tmp_path):
     with OutputFolder(tmp_path), pytest.raises(InputError, match="in use by another batch"):
         OutputFolder(tmp_path)
+
+
+def test_a_worker_keeps_its_connection_from_one_group_to_the_next(shared_db):
+    sent = pickle.dumps(Target(None, shared_db, None, None, 60))
+    assert lease(pickle.loads(sent)) is lease(pickle.loads(sent))
