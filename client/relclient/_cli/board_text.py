@@ -83,11 +83,11 @@ def _reading(board: Board) -> list[str]:
     lines += wrap(f"Columns: {columns}.", "  ", "    ") if columns else []
     for note in reading.notes[:_NOTES]:
         lines += wrap(note, "  ", "    ")
-    return lines + _more(len(reading.notes) - _NOTES, "notes")
+    return lines + _more(len(reading.notes) - _NOTES)
 
 
-def _more(count: int, things: str) -> list[str]:
-    return wrap(f"and {count:,} more {things}: see --report or --format json", "  ") if count > 0 else []
+def _more(count: int) -> list[str]:
+    return wrap(f"and {count:,} more: see --report or --format json", "  ") if count > 0 else []
 
 
 def _contributors(groups: Sequence[PartGroup]) -> list[str]:
@@ -127,7 +127,7 @@ def _listed(title: str, groups: Sequence[PartGroup], lines_in_all: int, *, is_un
         why = "; ".join(line.assumptions if is_unrated else [*line.overstress, *line.over_limits])
         row = f"row {line.row}, " if line.designators else ""
         lines += wrap(f"{row}{_where(group)} {_what(line)[:60]}: {why}", "  ", "    ")
-    return lines + _more(lines_in_all - sum(group.lines for group in groups[:_LISTED]), "lines")
+    return lines + _more(lines_in_all - sum(group.lines for group in groups[:_LISTED]))
 
 
 def _assumptions(board: Board) -> list[str]:
@@ -137,7 +137,7 @@ def _assumptions(board: Board) -> list[str]:
         if assumption.lines > len(assumption.examples):
             examples = f"{assumption.lines:,} lines: {examples}, …"
         lines += wrap(f"{assumption.text} ({examples})", "  ", "    ")
-    return lines + _more(len(board.assumptions) - _ASSUMPTIONS, "assumptions")
+    return lines + _more(len(board.assumptions) - _ASSUMPTIONS)
 
 
 def _title(board: Board) -> str:
@@ -167,5 +167,5 @@ def board_sections(boards: Sequence[Board], *, is_alone: bool, states_conditions
             lines += _contributors(board.contributors) + _to_confirm(board.to_confirm) + _assumptions(board)
         overstressed = max(board.counts.overstressed, board.counts.over_limits)
         lines += _listed("Above a rating or a derating limit", board.overstressed, overstressed, is_unrated=False)
-        lines += _listed("Unrated, and so left out of the figures", board.unrated, board.unrated_lines, is_unrated=True)
+        lines += _listed("Unrated, and left out: give them a Class or a FIT", board.unrated, board.unrated_lines, is_unrated=True)
     return lines

@@ -13,7 +13,7 @@ from relparts.handbook import Handbook
 from relparts.library import Library
 from relparts.library_entry import LibraryEntry
 from relparts.part import Pairs, Recognition
-from relparts.rating import rate_part
+from relparts.rating import rate_part, resize_class
 from relparts.rating_types import Part, Rating
 from relparts.recognition import recognise
 from relserver.board import derating
@@ -117,7 +117,11 @@ class Rater:
     ) -> RatedPart:
         evidence = found.evidence + evidence
         if found.kind == "part":
-            return self._classed(source, found.class_id, entry, found, "recognition", evidence)
+            stated = entry.inputs + source.inputs
+            class_id = resize_class(self.handbook, found.class_id, stated) if stated else found.class_id
+            if class_id != found.class_id:
+                evidence += ("the size or technology that is given for it",)
+            return self._classed(source, class_id, entry, found, "recognition", evidence)
         if found.kind == "not_electrical":
             return RatedPart(source, "not_electrical", basis="recognition", evidence=evidence)
         reasons = found.assumptions or ("Not recognised: give it a Class or a FIT",)
@@ -158,7 +162,11 @@ class Rater:
     ) -> RatedPart:
         factors = tuple(dict(entry.factors + source.factors).items())
         part = Part(class_id, source.quality or entry.quality, factors, source.inputs, entry.inputs, found.inputs)
-        rating = self._rating(part)
+        try:
+            rating = self._rating(part)
+        except PartError as error:
+            origin = f" (the parts library has an entry for it: {entry.name})" if entry.has_facts else ""
+            raise PartError(f"{error}{origin}", error.field) from None
         label, family = "", "ic"
         if class_id:
             part_class = self.handbook.classes[class_id]

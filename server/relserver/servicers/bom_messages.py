@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import PureWindowsPath
 
 from relapi.v1 import board_pb2 as pb
+from relparts.inputs import factor_for_column, input_for_column
 from relparts.part import PartText
 from relserver.bom import read_bom
 from relserver.bom.designators import prefixes_of
@@ -70,6 +71,6 @@ def part_from_message(line: pb.BomLine, place: str, field: str) -> BomPart:
         class_id=line.part_class,
         quality=line.quality,
         rate_fpmh=line.unit_failure_rate_fpmh if line.HasField("unit_failure_rate_fpmh") else None,
-        factors=tuple(sorted((name.lower(), value) for name, value in line.factors.items())),
-        inputs=tuple(sorted(line.inputs.items())),
+        factors=tuple(sorted((factor_for_column(name) or name.lower(), value) for name, value in line.factors.items())),
+        inputs=tuple(sorted((input_for_column(name) or name, text) for name, text in line.inputs.items())),
     )
