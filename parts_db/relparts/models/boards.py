@@ -57,6 +57,15 @@ def _package_rise_c(sheet: Worksheet) -> float:
     return sheet.number("rise_c")
 
 
+def _joint_height_mil(sheet: Worksheet, lead_form: str) -> float:
+    height_mil = sheet.stated("joint_height_mil")
+    if height_mil is None:
+        height_mil = sheet.figure("16.2 joint height", lead_form)
+        sheet.supply("joint_height_mil", height_mil, "default")
+        sheet.assume("No joint height is stated: the usual one for the lead form is taken")
+    return height_mil
+
+
 def _fatigue_rate(sheet: Worksheet) -> Term:
     """10⁶ × W / α, where α = N_f / CR hours, and the cycles to failure are
 
@@ -73,8 +82,7 @@ def _fatigue_rate(sheet: Worksheet) -> Term:
     if not mismatch or not cycles_per_hour:
         return 0.0, "no strain, or no cycles"
     pi_lc, lead_form = sheet.listed("16.2 pi_lc", "lead_form")
-    height_mil = sheet.stated("joint_height_mil") or sheet.figure("16.2 joint height", lead_form)
-    distance_mil = sheet.number("joint_distance_mil")
+    height_mil, distance_mil = _joint_height_mil(sheet, lead_form), sheet.number("joint_distance_mil")
     alpha = a * math.pow(distance_mil / (b * height_mil) * mismatch, c) * pi_lc / cycles_per_hour
     hazard = wear_out_hazard(sheet, alpha)
     strain = f"|{board_ppm:g} × {swing_c:g} − {package_ppm:g} × ({swing_c:g} + {rise_c:g})| × 1e-6"

@@ -39,7 +39,13 @@ def _series_resistance_factor(sheet: Worksheet) -> Term:
 def _model(title: str, uses: tuple[Use, ...], series_resistance: Rule) -> Model:
     return Model(
         title,
-        (Use("capacitance_uf"), *stress_uses("voltage"), Use("ac_voltage_v", 0, basis="neutral"), *uses, AMBIENT),
+        (
+            Use("capacitance_uf", high=120_000),
+            *stress_uses("voltage"),
+            Use("ac_voltage_v", note="none"),
+            *uses,
+            AMBIENT._replace(high=150),
+        ),
         {
             "lambda_b": by_class("10.1 lambda_b"),
             "pi_t": lambda sheet: arrhenius(sheet.figure("10.1 ea", sheet.part_class.id), ambient_c(sheet)),

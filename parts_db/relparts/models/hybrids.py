@@ -24,6 +24,7 @@ def _die_junction_c(sheet: Worksheet) -> float:
         return stated_c
     if "applied_power_w" in sheet.offered and (layers := sheet.stated_text("die_layers")):
         return case_c(sheet) + _die_theta(sheet, layers) * sheet.number("applied_power_w")
+    sheet.assume("No power and layers are stated for a die: section 5.12's rise over the case is taken")
     return case_c(sheet) + sheet.figure("5.12 die", "rise_c")
 
 

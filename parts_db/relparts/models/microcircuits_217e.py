@@ -49,8 +49,10 @@ def _voltage_factor(sheet: Worksheet) -> Term:
 
 
 def _package_rate(sheet: Worksheet) -> Term:
-    row = seal(sheet)
-    value, text = power_law(sheet, f"217E c2 {row}", sheet.number("pins"))
+    row, pins = seal(sheet), sheet.number("pins")
+    if pins > sheet.handbook.tables[f"5.9 c2 {row}"]["most_pins"].value:  # 217F's range: 217E's is not known
+        sheet.beyond_range("pin count")
+    value, text = power_law(sheet, f"217E c2 {row}", pins)
     return value, f"{text}; {row}"
 
 

@@ -37,7 +37,7 @@ METER = Model(
 )
 CRYSTAL = Model(
     "Quartz crystal",
-    (Use("frequency_mhz", 50),),
+    (Use("frequency_mhz", 50, high=105),),
     {"lambda_b": by_power_law("19.1 lambda_b", "frequency_mhz"), "pi_q": quality, "pi_e": environment("crystal")},
 )
 LAMP = Model(

@@ -39,8 +39,8 @@ RESISTOR = Model(
         Use("resistance_ohm", note="with an applied current or voltage, it gives the power"),
         Use("applied_current_a", note="see resistance_ohm"),
         Use("applied_voltage_v", note="see resistance_ohm"),
-        Use("case_c", note="the ambient, as in Appendix A"),
-        AMBIENT,
+        Use("case_c", high=150, note="the ambient, as in Appendix A"),
+        AMBIENT._replace(high=150),
     ),
     {
         "lambda_b": by_class("9.1 lambda_b"),

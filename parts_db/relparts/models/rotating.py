@@ -27,7 +27,10 @@ def _hours_at_temperatures(sheet: Worksheet) -> list[tuple[float, float]]:
         return [(1, ambient_c(sheet))]
     try:
         steps = [step.split("@") for step in text.split("+")]
-        return [(float(read_input("life_hours", h)), float(read_input("ambient_c", c))) for h, c in steps]
+        return [
+            (float(read_input("life_hours", h)), sheet.within_range("ambient_c", float(read_input("ambient_c", c))))
+            for h, c in steps
+        ]
     except ValueError:
         message = f'hours at each temperature "{text}" must look like "16@30 + 8@70", with 1 hour or more at each'
         raise PartError(message, "temperature_cycle") from None
@@ -52,7 +55,11 @@ def _wear_out(table: str, life_hours_at: Callable[[Worksheet, float], float]) ->
 
 MOTOR = Model(
     "Motor",
-    (Use("life_hours", 87_600), AMBIENT, Use("temperature_cycle", note="the ambient; or hours @ °C, as 16@30 + 8@70")),
+    (
+        Use("life_hours", 87_600),
+        AMBIENT._replace(high=140),
+        Use("temperature_cycle", note="the ambient; or hours @ °C, as 16@30 + 8@70"),
+    ),
     {
         "lambda_bearing": _wear_out("12.1 a", _bearing_life_hours),
         "lambda_winding": _wear_out("12.1 b", _winding_life_hours),

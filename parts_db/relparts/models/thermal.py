@@ -33,7 +33,7 @@ def ambient_c(sheet: Worksheet) -> float:
     """The part's own ambient, or the board's, or Appendix A's."""
     value = sheet.stated("ambient_c")
     if value is None:
-        value = sheet.stresses["ambient_c"]
+        value = sheet.within_range("ambient_c", sheet.stresses["ambient_c"])
         sheet.supply("ambient_c", value, "default" if sheet.conditions.ambient_c is None else "board")
     return value
 

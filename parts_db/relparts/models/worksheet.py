@@ -7,7 +7,7 @@ from relparts.errors import PartError
 from relparts.handbook import Handbook
 from relparts.handbook_rows import Figure, GenericRate, PartClass
 from relparts.inputs import INPUTS, accepts, read_input
-from relparts.models.declaration import Model
+from relparts.models.declaration import Model, Use
 from relparts.part import Pairs
 from relparts.rating_types import Conditions, Factor, Input, Origin, Part
 from relparts.standing import CAVEATS, RANKS
@@ -37,6 +37,19 @@ def _input(name: str, text: str, origin: Origin) -> Input | None:
 def read_inputs(pairs: Pairs, origin: Origin) -> dict[str, Input]:
     """The inputs by name. Blank ones, and extracted ones that cannot be read, are passed over."""
     return {name: found for name, text in pairs if (found := _input(name, text, origin))}
+
+
+@lru_cache(maxsize=1024)
+def _default_remark(use: Use, class_default: float | str | None) -> str:
+    """A number that differs from class to class is left out, so that like cases share one wording."""
+    kind = INPUTS[use.name]
+    if isinstance(class_default, float):
+        return f"No {kind.label} is stated: Appendix A's for the class is used"
+    value = class_default or use.default
+    shown = value if isinstance(value, str) else f"{value:g} {kind.unit}".strip()
+    if use.basis == "placeholder":
+        return f"The handbook has no default for the {kind.label}: {shown} is a placeholder until it is stated"
+    return f"The handbook's default is used for the {kind.label}: {shown}"
 
 
 class Worksheet:
@@ -107,12 +120,8 @@ class Worksheet:
         value = self.defaults.get(name, use.default)
         assert value is not None, f"{name} has no default in {self.part_class.id}"
         self.supply(name, value, "default")
-        if use.basis == "placeholder" and name not in self.defaults:
-            self.assume(
-                f"The handbook has no default for the {INPUTS[name].label}: a placeholder is used until it is stated"
-            )
-        elif use.basis != "neutral":
-            self.assume(f"The handbook's default is used for the {INPUTS[name].label}")
+        if use.basis != "neutral":
+            self.assume(_default_remark(use, self.defaults.get(name)))
         return value
 
     def within_range(self, name: str, value: float) -> float:

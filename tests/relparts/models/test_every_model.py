@@ -12,7 +12,7 @@ from relparts.inputs import FACTOR_NAMES, INPUTS
 from relparts.models import load_model
 
 CLASSES = list(HANDBOOK.classes)
-ONE_OF_EACH_MODEL = list({row.model: row.id for row in HANDBOOK.classes.values()}.values())
+ONE_OF_EACH_MODEL = list({row.model: row.id for row in reversed(HANDBOOK.classes.values())}.values())
 TEXTS = {
     "package": ["TO-220", "SOIC-8", "CERDIP", "metal can", "flatpack", "ceramic PGA", "XY-1"],
     "temperature_cycle": ["16@30 + 8@70"],

@@ -24,6 +24,14 @@ def test_junction_temperature(given, junction_c):
     assert values(rating)["pi_t"] == pytest.approx(math.exp(-1925 * (1 / (junction_c + 273) - 1 / 298)))
 
 
+@pytest.mark.parametrize(
+    "class_id", ["res_rm", "cap_cdr", "coil_fixed", "relay_general", "diode_zener", "ic_mos_dig_100"]
+)
+def test_an_ambient_beyond_a_models_range_is_said(class_id):
+    assert assumes(stress(class_id, ambient_c=200), "beyond the handbook's range")
+    assert not assumes(stress(class_id, ambient_c=70), "beyond")
+
+
 def test_an_unlisted_packages_thermal_resistance_is_unverified():
     assert assumes(stress("fet_si_lf", "applied_power_w=0.1; package=SOT-23"), "unverified")
 
