@@ -27,7 +27,7 @@ def test_text_says_how_the_mtbf_moved_and_which_lines_did_it(relclient, write):
     assert lines[-3:] == [
         "+7 added J1, J2: 2 × header",
         "-3 removed C1: 100n",
-        "+2 changed U1 (mcu2): value mcu → mcu2; unit fpmh 5 → 7",
+        "+2 changed U1: value mcu → mcu2; unit fpmh 5 → 7",
     ]
 
 
@@ -74,6 +74,21 @@ def test_an_added_block_has_its_effect_under_its_group(relclient, write):
     text = " ".join(relclient("diff", old, new).out.split())
     assert "MTBF -100 h (-20.0%) changed plant: units of fan none → 1" in text
     assert text.endswith("added fan")
+
+
+def test_a_change_of_a_boards_own_conditions_is_named_as_the_cause(relclient, write):
+    write("b.csv", "Designator,Class\nR1,res_rm\n")
+    old, new = (write(f"{env}.toml", f'[blocks]\nb = {{ bom = "b.csv", env = "{env}" }}') for env in ("GB", "GF"))
+    run = relclient("diff", old, new)
+    assert "Its conditions changed: environment GB → GF" in run.out
+    assert "changed R1 (res_rm): unit fpmh 0.037 → 0.16" in run.out  # Appendix A, times 10 for commercial quality
+
+
+def test_a_narrow_terminal_loses_no_words(relclient, write, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "40")
+    run = relclient("diff", write("a.csv", OLD), write("b.csv", NEW), "--mttr", "4")
+    assert max(map(len, run.out.splitlines())) <= 40
+    assert "Failure rate: 10 fpmh → 16 fpmh, +6 fpmh" in " ".join(run.out.split())
 
 
 def test_changes_that_only_work_together_have_no_effect_alone(relclient, write):

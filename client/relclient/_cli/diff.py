@@ -12,7 +12,7 @@ from relapi.v1.rating_pb2 import Conditions
 from relapi.v1.system_pb2 import Evaluation
 from relclient._cli import options, output
 from relclient._errors import InputError
-from relclient._figures import counted, number
+from relclient._figures import counted, duration, number
 from relclient._loading import load_system
 from relclient._report.figures import figure, reliability, value_of
 
@@ -74,7 +74,7 @@ def _text(response: pb.DiffResponse, most: int | None) -> Iterator[str]:
     old, new = response.old_system, response.new_system
     yield from output.wrap(old.name if old.name == new.name else f"{old.name} → {new.name}")
     yield ""
-    yield from output.table(["", "Old", "New", "Change"], _figure_rows(response), "lrrr", "  ")
+    yield from _figure_lines(list(_figure_rows(response)))
     if old.is_upper_bound or new.is_upper_bound:
         yield from output.wrap("Unrated lines are left out (≤ and ≥), so the true change may differ.", "  ")
     boards = [board for board in response.boards if board.kind != pb.CHANGE_KIND_UNCHANGED]
@@ -89,6 +89,14 @@ def _text(response: pb.DiffResponse, most: int | None) -> Iterator[str]:
         yield from ("", "Nothing has changed.")
 
 
+def _figure_lines(rows: Sequence[Sequence[str]]) -> list[str]:
+    """A table, or sentences where the terminal is too narrow for one."""
+    if sum(2 + max(map(len, column)) for column in zip(*rows, strict=True)) <= output.width():
+        return output.table(["", "Old", "New", "Change"], rows, "lrrr", "  ")
+    texts = (f"{name}: {old} → {new}" + f", {moved}" * bool(moved) for name, old, new, moved in rows)
+    return [line for text in texts for line in output.wrap(text, "  ", "    ")]
+
+
 def _figure_rows(response: pb.DiffResponse) -> Iterator[list[str]]:
     old, new, change = response.old_system, response.new_system, response.change
     moves = {
@@ -96,7 +104,7 @@ def _figure_rows(response: pb.DiffResponse) -> Iterator[list[str]]:
         "mttf_hours": _life_change(change, "mttf"),
         "failure_rate_fpmh": _signed(value_of(change, "failure_rate_fpmh"), " fpmh"),
         "availability": _signed(value_of(change, "unavailability"), sign=-1),
-        "downtime_hours_per_year": _signed(value_of(change, "downtime_hours_per_year"), " h"),
+        "downtime_hours_per_year": _downtime_change(change),
     }
     if moves["mtbf_hours"]:
         del moves["mttf_hours"]
@@ -126,6 +134,11 @@ def _life_change(change: pb.Movement, life: str) -> str:
     return _signed(hours, " h") + (f" ({share:+.{1 if abs(share) >= 0.001 else 3}%})" if share else "")
 
 
+def _downtime_change(change: pb.Movement) -> str:
+    hours = value_of(change, "downtime_hours_per_year")
+    return "+-"[hours < 0] + duration(abs(hours)) if hours else _signed(hours)
+
+
 def _effect(block: pb.BlockChange) -> str:
     effect = block.effect
     for life in ("mtbf", "mttf"):
@@ -139,8 +152,8 @@ def _effect(block: pb.BlockChange) -> str:
 
 def _block_text(block: pb.BlockChange) -> str:
     details = [_differences(block.differences), block.no_effect_reason]
-    if downtime_hours := block.effect.downtime_hours_per_year:
-        details.append(f"downtime {_signed(downtime_hours, ' h')} a year")
+    if block.effect.downtime_hours_per_year:
+        details.append(f"downtime {_downtime_change(block.effect)} a year")
     return ": ".join(filter(None, (f"{_kind(block.kind)} {block.name}", "; ".join(filter(None, details)))))
 
 
@@ -150,6 +163,8 @@ def _board_lines(board: pb.BoardChange, most: int | None) -> Iterator[str]:
     state = "" if board.kind == pb.CHANGE_KIND_CHANGED else f", {_kind(board.kind)}"
     yield ""
     yield from output.wrap(f"Lines of {name}{state}: {_signed(board.failure_rate_change_fpmh)} fpmh in all")
+    if board.conditions:
+        yield from output.wrap(f"Its conditions changed: {_differences(board.conditions)}", "  ")
     rest = board.lines[len(board.lines) if most is None else most :]
     unrated = [line for line in rest if _is_unrated(line)]
     shown = [*board.lines[:most], *unrated[:most]]
@@ -183,7 +198,9 @@ def _line_text(change: pb.LineChange) -> str:
         telling = [item for item in change.differences if item.property not in _WORDY] or change.differences
         also = [item.property for item in change.differences if item not in telling]
         text = _differences(telling) + f"; also {' and '.join(also)}" * bool(also)
-        return f"changed {where} ({part or line.part_class}): {text}"
+        is_named = any(item.property == "value" for item in telling)
+        label = "" if is_named and 0 < len(names) <= _DESIGNATORS_SHOWN else f" ({part or line.part_class})"
+        return f"changed {where}{label}: {text}"
     what = [part, line.part_class + " (assumed)" * line.is_assumed, _status(line).replace("_", " ")]
     return f"{_kind(change.kind)} {where}: {', '.join(word for word in what if word not in ('', 'rated'))}"
 
@@ -213,8 +230,18 @@ def _table(response: pb.DiffResponse) -> tuple[list[str], Iterator[list[object]]
             texts = [block.name, _kind(block.kind), _differences(block.differences)]
             yield ["block", *texts, *effects(block.effect), *no_sides]
         for board in response.boards:
+            name = board.new_board.name or board.old_board.name
+            if board.conditions:
+                yield [
+                    "conditions",
+                    name,
+                    "changed",
+                    _differences(board.conditions),
+                    *effects(pb.Movement()),
+                    *no_sides,
+                ]
             for line in board.lines:
-                texts = [board.new_board.name or board.old_board.name, _kind(line.kind), _differences(line.differences)]
+                texts = [name, _kind(line.kind), _differences(line.differences)]
                 rate = pb.Movement(failure_rate_fpmh=line.failure_rate_change_fpmh)
                 yield ["line", *texts, *effects(rate), *_side_cells(line.old_line), *_side_cells(line.new_line)]
 

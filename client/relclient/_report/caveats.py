@@ -1,6 +1,6 @@
 """What a reader must know before relying on the figures."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,8 +8,8 @@ from relapi.v1.board_pb2 import Board
 from relapi.v1.prediction_pb2 import RollupResponse
 from relclient._figures import counted, number
 from relclient._report.conditions import some_names
-from relclient._report.glossary import GLOSSARY
-from relclient._report.lines import Finding
+from relclient._report.glossary import GLOSSARY, spell
+from relclient._report.lines import Finding, some_places
 
 PURPOSE = (
     "A MIL-HDBK-217 prediction is for comparing designs and finding their weak points. It assumes random failures at "
@@ -36,28 +36,35 @@ def caveats(response: RollupResponse, found: Sequence[Finding]) -> list[Caveat]:
         counts.update({field.name: n for field, n in board.counts.ListFields() if field.name != "inputs"})
 
     def where(kind: str) -> str:
-        chosen = [finding for finding in found if finding.kind == kind]
-        names = [f"{f.board} {name}" if len(boards) > 1 else name for f in chosen for name in f.places]
-        return f": {some_names(list(dict.fromkeys(names)), 10)}" if names else ""
+        places: dict[str, list[str]] = defaultdict(list)
+        for finding in found:
+            if finding.kind == kind:
+                places[finding.board] += finding.places
+        if len(boards) == 1:
+            return some_places(places[boards[0].name], 10)
+        return some_names([f"{board} ({some_places(names, 4)})" for board, names in places.items()], 4)
 
     others = [f"{counts[n]:,} {n.replace('_', ' ')}" for n in ("unrated", "not_fitted", "not_electrical", "assembly")]
     accounts = [f"{counts['rated']:,} rated ({counted(counts['rated_parts'], 'part')})"]
     accounts += [text for text in others if not text.startswith("0 ")]
     said = [Caveat("Lines", f"{counted(counts['total'], 'line')}: {', '.join(accounts)}.")]
     if counts["unrated"]:
-        text = f"No rate for {counted(counts['unrated'], 'line')}{where('unrated')}. "
+        text = f"No rate for {counted(counts['unrated'], 'line')}: {where('unrated')}. "
         said.append(Caveat("Unrated", text + "MTBF, availability and reliability are therefore upper bounds.", True))
     else:
         said.append(Caveat("Unrated", "None."))
     said.append(Caveat("Assumed", _assumed(boards, counts["assumed"])))
     if counts["overstressed"]:
-        text = f"A rating is exceeded on {counted(counts['overstressed'], 'line')}{where('overstress')}. "
+        text = f"A rating is exceeded on {counted(counts['overstressed'], 'line')}: {where('overstress')}. "
         said.append(Caveat("Overstress", text + "The handbook's models do not hold there.", True))
+    elif any(board.conditions.stress for board in boards):
+        said.append(Caveat("Overstress", "None at the stresses that were given or assumed."))
     if counts["over_limits"]:
-        text = f"A derating limit is exceeded on {counted(counts['over_limits'], 'line')}{where('derating')}."
+        text = f"A derating limit is exceeded on {counted(counts['over_limits'], 'line')}: {where('derating')}."
         said.append(Caveat("Derating", text, True))
     if origins := sum((Counter(dict(b.counts.inputs)) for b in boards if b.conditions.stress), Counter[str]()):
-        text = ", ".join(f"{origins[origin]:,} {words}" for origin, words in GLOSSARY["origins"].items())
+        shown = [origin for origin in GLOSSARY["origins"] if origins[origin] or origin in ("given", "default")]
+        text = ", ".join(f"{origins[origin]:,} {spell('origins', origin)}" for origin in shown)
         said.append(Caveat("Stress inputs", f"{text}."))
     return said
 
@@ -73,5 +80,5 @@ def _assumed(boards: Sequence[Board], count: int) -> str:
     if not count:
         return "No part class is assumed."
     text = f"The part class is assumed on {counted(count, 'line')}."
-    ranges = [f"{class_range(board)} for {board.name}" for board in boards if class_range(board)]
-    return f"{text} Over the plausible classes, the board MTBF is {some_names(ranges, 3)}." if ranges else text
+    ranges = [class_range(b) + f" for {b.name}" * (len(boards) > 1) for b in boards if class_range(b)]
+    return f"{text} Over the plausible classes, the board's MTBF is {some_names(ranges, 3)}." if ranges else text

@@ -86,8 +86,10 @@ def value_of(message: Message, field: str) -> float | None:
 
 
 def block_figures(block: BlockResult) -> list[Figure]:
-    """Each figure that the block has, or has a reason to lack."""
-    return [found for field in _NAMES if (found := figure(block, field)).value is not None or found.note]
+    """Each figure that the block has, or has a reason to lack. Those that go with availability share its reason."""
+    implied = () if block.HasField("availability") else ("mttr_hours", "unavailability", "downtime_hours_per_year")
+    found = (figure(block, field) for field in _NAMES)
+    return [item for item in found if item.value is not None or (item.note and item.field not in implied)]
 
 
 def mission_figures(block: BlockResult, mission: Mission) -> list[Figure]:
@@ -129,19 +131,21 @@ def reliability(block: BlockResult) -> Figure:
 def box_lines(block: BlockResult) -> list[str]:
     """The two figures that stand for a block in a diagram."""
     shown = (life(block).name, life(block)), ("A", figure(block, "availability")), ("R", reliability(block))
-    return [f"{name} {found.text}" for name, found in shown if found.value is not None][:2] or ["no figures"]
+    return [f"{name} {'= ' * (not found.bound)}{found.text}" for name, found in shown if found.value is not None][
+        :2
+    ] or ["no figures"]
 
 
-def notes_of(block: BlockResult) -> list[str]:
+def notes_of(block: BlockResult, with_repair: bool = True) -> list[str]:
     """The approximations and absences among the figures that a table of blocks shows."""
     shown = (life(block), figure(block, "availability"), reliability(block))
-    notes = (found for found in shown if found.note)
+    notes = (found for found in shown if found.note and (with_repair or found.field != "availability"))
     return [f"{f.name} is {'absent because' if f.value is None else 'approximate:'} {f.note}" for f in notes]
 
 
-def block_notes(places: Iterable["Place"]) -> dict[str, int]:
+def block_notes(places: Iterable["Place"], with_repair: bool) -> dict[str, int]:
     """Each distinct note of these blocks, with its number."""
-    notes = dict.fromkeys(note for place in places for note in notes_of(place.block))
+    notes = dict.fromkeys(note for place in places for note in notes_of(place.block, with_repair))
     return {note: count for count, note in enumerate(notes, 1)}
 
 
@@ -151,7 +155,7 @@ def cut_set_text(cut_set: CutSet) -> str:
 
 def structure(block: BlockResult) -> str:
     """What kind of block it is, in words."""
-    kind = spell("kinds", block.kind).format(k=block.k, n=f"{units(block):,}")
+    kind = spell("kinds", block.kind).format(k=f"{block.k:,}", n=f"{units(block):,}")
     return f"{kind}, shared" if block.shared else kind
 
 

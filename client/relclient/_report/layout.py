@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 from relapi.v1.system_pb2 import BlockResult
 
-BOX_WIDTH, BOX_HEIGHT = 168, 62
 MAX_WIDTH = 880
+_BOX_WIDTH, _BOX_HEIGHT = 168, 62
 _MAX_HEIGHT = 900
 _MAX_INNER_HEIGHT = 420
 _MAX_INNER_LEVELS = 3
 _MEMBERS_PER_DIAGRAM = 32
 _LIKE_BRANCHES = 4
 """More like members than this are drawn once, as a stack."""
-_GAP, _LEAD, _PAD, _TITLE, _VOTER = 16, 14, 10, 42, 50
+_GAP, _LEAD, _PAD, _TITLE, _VOTER = 16, 14, 10, 45, 50
 _MIN_FRAME_WIDTH = 250
 
 Point = tuple[float, float]
@@ -64,7 +64,7 @@ class Diagram(NamedTuple):
 def diagrams(top: BlockResult) -> list[Diagram]:
     """The pictures of a system, the top block's first. Each group is opened in at least one."""
     if not top.members:
-        return [Diagram(top, _series([_box(top, 1)], MAX_WIDTH), 0, 0)]
+        return [Diagram(top, _series([_box(top, 1, 2 * _BOX_WIDTH)], MAX_WIDTH), 0, 0)]
     found: list[Diagram] = []
     waiting, seen = deque([top]), {top.name}
     while waiting:
@@ -83,8 +83,8 @@ def diagrams(top: BlockResult) -> list[Diagram]:
     return found
 
 
-def _box(block: BlockResult, count: int) -> Shape:
-    return Shape(BOX_WIDTH, BOX_HEIGHT, BOX_HEIGHT / 2, [Node("box", block, BOX_WIDTH, BOX_HEIGHT, count)])
+def _box(block: BlockResult, count: int, width: float = _BOX_WIDTH) -> Shape:
+    return Shape(width, _BOX_HEIGHT, _BOX_HEIGHT / 2, [Node("box", block, width, _BOX_HEIGHT, count)])
 
 
 def _member(block: BlockResult, count: int, room: float, levels: int) -> Shape:

@@ -43,6 +43,7 @@ class Source(NamedTuple):
 
 _STANDING = re.compile("|".join(map(re.escape, GLOSSARY["standings"])) + "|[^, ][^,]*")
 """A factor that spans a mission's phases lists several."""
+_NUMBERED = re.compile(r"(\D*)([0-9]{1,9})")
 _KINDS = ("unrated", "overstress", "derating", "assumed class", "assumption", "reading")
 
 
@@ -73,25 +74,52 @@ def part_name(part: Line) -> str:
     return " · ".join(names) or source.description or next(iter(source.supplier_numbers), "") or part.class_label
 
 
-def part_facts(part: Line) -> list[tuple[str, str]]:
-    """All that is known of a part beside its formula and factors."""
-    source = part.source
+def rating_facts(part: Line) -> list[tuple[str, str]]:
+    """What a part's rate rests on, beside its formula and factors."""
     inputs = (
         f"{given.name} {given.value} {given.unit}".strip() + f" ({spell('origins', given.origin)})"
         for given in part.explanation.inputs
     )
-    texts = (source.description, source.manufacturer, source.footprint, *source.supplier_numbers, source.notes)
     facts = {
         "Handbook section": part.explanation.section,
         "Inputs": ", ".join(inputs),
         "Above a rating": "; ".join(part.overstress),
         "Above a derating limit": "; ".join(part.over_limits),
-        "Evidence": "; ".join(part.evidence),
-        "Could also be": ", ".join(part.alternatives),
         "Why it is unrated" if part.status == LINE_STATUS_UNRATED else "Assumptions": "; ".join(part.assumptions),
-        "The BOM says": " · ".join(filter(None, texts)),
+        "Could also be": ", ".join(part.alternatives),
     }
     return [(name, text) for name, text in facts.items() if text]
+
+
+def part_facts(part: Line) -> list[tuple[str, str]]:
+    """What the BOM says of a part, and what was made of it."""
+    source = part.source
+    texts = (source.description, source.manufacturer, source.footprint, *source.supplier_numbers, source.notes)
+    facts = {"Evidence": "; ".join(part.evidence), "The BOM says": " · ".join(filter(None, texts))}
+    return [(name, text) for name, text in facts.items() if text]
+
+
+def ranges(names: Iterable[str]) -> list[str]:
+    """Designators with each run of three or more as a range.
+
+    >>> ranges(["R1", "R2", "R3", "R5", "R6", "C7", "row 8", "row 9", "row 10"])
+    ['R1–R3', 'R5', 'R6', 'C7', 'row 8–row 10']
+    """
+    runs: list[list[str]] = []
+    following = ""
+    for name in names:
+        if name != following:
+            runs.append([])
+        runs[-1].append(name)
+        match = _NUMBERED.fullmatch(name)
+        following = f"{match[1]}{int(match[2]) + 1:0{len(match[2])}}" if match else ""
+    return [name for run in runs for name in ([f"{run[0]}–{run[-1]}"] if len(run) > 2 else run)]
+
+
+def some_places(places: Iterable[str], shown: int) -> str:
+    """Designators and rows in order, as far as there is room."""
+    found = ranges(sorted(set(places), key=_natural_order))
+    return ", ".join(found[:shown] + ["…"] * (len(found) > shown))
 
 
 def place(line: Line) -> str:
@@ -140,11 +168,11 @@ def sources(lines: Sequence[Entry]) -> list[Source]:
             sections[standing].add(section)
     meanings = {**GLOSSARY["standings"], **{name: "" for name in counts if name not in GLOSSARY["standings"]}}
     return [
-        Source(standing, meaning, ", ".join(sorted(sections[standing], key=_section_order)), counts[standing])
+        Source(standing, meaning, ", ".join(sorted(sections[standing], key=_natural_order)), counts[standing])
         for standing, meaning in meanings.items()
         if standing in counts
     ]
 
 
-def _section_order(section: str) -> tuple[list[int], str]:
-    return [int(digits) for digits in re.findall(r"\d+", section)], section
+def _natural_order(text: str) -> str:
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(9), text)

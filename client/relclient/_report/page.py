@@ -4,7 +4,7 @@ import base64
 import hashlib
 import heapq
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from importlib.resources import files
 from urllib.parse import quote
@@ -12,7 +12,7 @@ from urllib.parse import quote
 import jinja2
 from markupsafe import Markup, escape
 
-from relapi.v1.board_pb2 import LINE_STATUS_UNRATED
+from relapi.v1.board_pb2 import LINE_STATUS_UNRATED, Line
 from relapi.v1.prediction_pb2 import RollupResponse
 from relclient import _figures
 from relclient._report import caveats, charts, conditions, figures, layout, lines
@@ -34,6 +34,9 @@ def render_page(response: RollupResponse, provenance: Sequence[tuple[str, str]],
     findings = lines.findings(every_line)
     listed = _listed(every_line)
     ambients_c = {board.conditions.ambient_c for board in response.boards if board.conditions.stress}
+    diagrams = layout.diagrams(system)
+    numbered = enumerate(diagrams[:MAX_DIAGRAMS])
+    parts = {entry.key: entry.part for entry in listed}
     page = _environment().get_template("report.html.j2")
     return page.render(
         response=response,
@@ -42,7 +45,8 @@ def render_page(response: RollupResponse, provenance: Sequence[tuple[str, str]],
         conditions=conditions.system_conditions(response),
         caveats=caveats.caveats(response, findings),
         places=list(figures.walk(system)),
-        diagrams=layout.diagrams(system),
+        diagrams=diagrams,
+        anchors={d.block.name: f"diagram-{number}" for number, d in numbered if number and d.first == 1},
         reliability_plot=charts.reliability_plot(system, data.curve.system if data.curve else None),
         failures_plot=charts.failures_plot(system.missions[0]) if system.missions else None,
         temperature_plot=data.sweep
@@ -52,7 +56,8 @@ def render_page(response: RollupResponse, provenance: Sequence[tuple[str, str]],
         sources=lines.sources(every_line),
         listed=listed,
         line_count=len(every_line),
-        parts={entry.key: entry.part for entry in listed},
+        parts=parts,
+        rating_keys=_rating_keys(parts),
         provenance=provenance,
     ).encode()
 
@@ -73,6 +78,17 @@ def _listed(every_line: Sequence[lines.Entry]) -> Sequence[lines.Entry]:
         return part.status == LINE_STATUS_UNRATED or bool(part.overstress or part.over_limits), line.failure_rate_fpmh
 
     return [every_line[index] for index in sorted(heapq.nlargest(MAX_LINES, range(len(every_line)), key=weight))]
+
+
+def _rating_keys(parts: Mapping[str, Line]) -> dict[str, str]:
+    """For each part, the first that is rated in just the same way. The page explains each such rating once."""
+    firsts: dict[object, str] = {}
+    return {
+        key: firsts.setdefault(
+            (part.explanation.SerializeToString(), part.unit_failure_rate_fpmh, *lines.rating_facts(part)), key
+        )
+        for key, part in parts.items()
+    }
 
 
 def _visible(value: object) -> object:
@@ -129,6 +145,8 @@ def _environment() -> jinja2.Environment:
         cut_set=figures.cut_set_text,
         part_name=lines.part_name,
         place=lines.place,
+        ranges=lines.ranges,
+        some_places=lines.some_places,
         structure=figures.structure,
         symbols=_symbols,
         fit=_fit,
@@ -141,6 +159,7 @@ def _environment() -> jinja2.Environment:
         figures=figures,
         charts=charts,
         reading_facts=conditions.reading_facts,
+        rating_facts=lines.rating_facts,
         part_facts=lines.part_facts,
         class_range=caveats.class_range,
         purpose=caveats.PURPOSE,

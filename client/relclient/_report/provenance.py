@@ -24,6 +24,6 @@ def provenance_facts(response: RollupResponse, command: str, inputs: Mapping[str
         *run_facts(command),
         ("Server", f"relpredict {provenance.server_version}"),
         ("Handbook data", provenance.data_version),
-        ("Parts library", provenance.library_version or "empty"),
+        ("Parts library", provenance.library_version),
         *((f"SHA-256 of {name}", digest) for name, digest in {**inputs, **hashes}.items()),
     ]

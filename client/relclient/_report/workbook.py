@@ -7,7 +7,7 @@ from relapi.v1.system_pb2 import BlockResult, Importance
 from relclient._parts_table import parts_table
 from relclient._report import figures, lines
 from relclient._report.caveats import PURPOSE, caveats
-from relclient._report.conditions import reading_facts, some_names, system_conditions
+from relclient._report.conditions import reading_facts, system_conditions
 from relclient._report.sheets import Book, Cell, Heading, Row
 
 _BLOCK_FIGURES = (
@@ -118,7 +118,7 @@ def _assumptions(
     response: RollupResponse, findings: Sequence[lines.Finding], sources: Sequence[lines.Source]
 ) -> Iterator[Row]:
     for finding in findings:
-        yield finding.kind, finding.board, finding.text, finding.lines, some_names(finding.places, _PLACES_SHOWN)
+        yield finding.kind, finding.board, finding.text, finding.lines, lines.some_places(finding.places, _PLACES_SHOWN)
     for source in sources:
         yield "handbook figures", source.standing, source.meaning, source.lines, f"sections {source.sections}"
     for reading in {board.reading.file: board.reading for board in response.boards}.values():

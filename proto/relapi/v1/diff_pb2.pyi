@@ -288,6 +288,7 @@ class BoardChange(_message.Message):
     NEW_BOARD_FIELD_NUMBER: _builtins.int
     FAILURE_RATE_CHANGE_FPMH_FIELD_NUMBER: _builtins.int
     LINES_FIELD_NUMBER: _builtins.int
+    CONDITIONS_FIELD_NUMBER: _builtins.int
     kind: Global___ChangeKind.ValueType
     failure_rate_change_fpmh: _builtins.float
     """The sum of the same field over `lines`."""
@@ -303,6 +304,10 @@ class BoardChange(_message.Message):
     def lines(self) -> _containers.RepeatedCompositeFieldContainer[Global___LineChange]:
         """The largest change of rate first."""
 
+    @_builtins.property
+    def conditions(self) -> _containers.RepeatedCompositeFieldContainer[Global___Difference]:
+        """The board's own conditions that differ, by their names in Conditions."""
+
     def __init__(
         self,
         *,
@@ -311,10 +316,11 @@ class BoardChange(_message.Message):
         new_board: Global___BoardRevision | None = ...,
         failure_rate_change_fpmh: _builtins.float | None = ...,
         lines: _abc.Iterable[Global___LineChange] | None = ...,
+        conditions: _abc.Iterable[Global___Difference] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_failure_rate_change_fpmh", b"_failure_rate_change_fpmh", "failure_rate_change_fpmh", b"failure_rate_change_fpmh", "new_board", b"new_board", "old_board", b"old_board"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_failure_rate_change_fpmh", b"_failure_rate_change_fpmh", "failure_rate_change_fpmh", b"failure_rate_change_fpmh", "kind", b"kind", "lines", b"lines", "new_board", b"new_board", "old_board", b"old_board"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_failure_rate_change_fpmh", b"_failure_rate_change_fpmh", "conditions", b"conditions", "failure_rate_change_fpmh", b"failure_rate_change_fpmh", "kind", b"kind", "lines", b"lines", "new_board", b"new_board", "old_board", b"old_board"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__failure_rate_change_fpmh: _TypeAlias = _typing.Literal["failure_rate_change_fpmh"]  # noqa: Y015
     _WhichOneofArgType__failure_rate_change_fpmh: _TypeAlias = _typing.Literal["_failure_rate_change_fpmh", b"_failure_rate_change_fpmh"]  # noqa: Y015

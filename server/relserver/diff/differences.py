@@ -21,7 +21,7 @@ def differences(old: Properties, new: Properties) -> tuple[Difference, ...]:
     [('rate', '0.12345', '0.12346'), ('beta', '', '0.1')]
     """
     found = []
-    for name in {**old, **new}:
+    for name in [name for name in {**old, **new} if old.get(name) != new.get(name)]:
         for digits in range(4, 13):
             before, after = _text(old.get(name), digits), _text(new.get(name), digits)
             if before != after:

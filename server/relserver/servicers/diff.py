@@ -1,10 +1,12 @@
 """DiffService: two revisions, rated against one state of the parts library."""
 
+import json
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 import grpc
+from google.protobuf.json_format import MessageToDict
 
 from relapi.v1 import diff_pb2 as pb
 from relapi.v1 import diff_pb2_grpc, rating_pb2, system_pb2
@@ -13,7 +15,7 @@ from relparts.store import Store
 from relserver.board.prediction import RatedBoard
 from relserver.diff.blocks import BlockChange, diff_blocks
 from relserver.diff.boards import BoardChange, diff_boards
-from relserver.diff.differences import Difference
+from relserver.diff.differences import Difference, Properties, differences
 from relserver.diff.lines import LineChange, Units
 from relserver.diff.movement import movement
 from relserver.errors import InputError
@@ -27,6 +29,7 @@ from relserver.system.results import BlockResult
 class _Revision(NamedTuple):
     system: System
     boards: Mapping[str, RatedBoard]
+    conditions: Mapping[str, Properties]
     result: BlockResult
     warnings: list[str]
 
@@ -68,8 +71,14 @@ def _revision(
         within = error.field.removeprefix("system") if error.field.startswith("system") else ""
         raise type(error)(f"{side} revision: {error}", f"{side}_system{within}") from None
     boards = {board.name: board.rated for board in resolved.boards}
+    settings = {board.name: _settings(board.conditions) for board in resolved.boards}
     result = replace(outcome.system, members=())
-    return _Revision(resolved.system, boards, result, [*resolved.warnings, *outcome.warnings])
+    return _Revision(resolved.system, boards, settings, result, [*resolved.warnings, *outcome.warnings])
+
+
+def _settings(conditions: rating_pb2.Conditions) -> Properties:
+    fields = MessageToDict(conditions, preserving_proto_field_name=True)
+    return {k: v if isinstance(v, str | float) else json.dumps(v, sort_keys=True) for k, v in fields.items()}
 
 
 def _warnings(old: list[str], new: list[str]) -> list[str]:
@@ -102,12 +111,17 @@ def _block_change(change: BlockChange, old: BlockResult) -> pb.BlockChange:
 
 def _board_change(change: BoardChange, old: _Revision, new: _Revision) -> pb.BoardChange:
     kind = _kind(change.old_name, change.new_name)
+    settings: tuple[Difference, ...] = ()
+    if change.old_name and change.new_name:
+        settings = differences(old.conditions[change.old_name], new.conditions[change.new_name])
+        kind = kind if settings or change.lines else pb.CHANGE_KIND_UNCHANGED
     return pb.BoardChange(
-        kind=pb.CHANGE_KIND_UNCHANGED if kind == pb.CHANGE_KIND_CHANGED and not change.lines else kind,
+        kind=kind,
         old_board=_board_revision(change.old_name, old.boards[change.old_name]) if change.old_name else None,
         new_board=_board_revision(change.new_name, new.boards[change.new_name]) if change.new_name else None,
         failure_rate_change_fpmh=change.rate_change_fpmh,
         lines=map(_line_change, change.lines),
+        conditions=_differences(settings),
     )
 
 

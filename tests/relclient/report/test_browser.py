@@ -10,7 +10,7 @@ from servers import need
 BOM = """Designator,Value,Class,FPMH
 R10,10k,res_rm,
 U1,<b>mcu</b>,,12
-ZZ1,mystery,,
+ZZ1 ZZ2 ZZ3,mystery,,
 R9,radio,,2.5
 """
 FLAGS = [
@@ -60,22 +60,24 @@ def designators(page):
 
 def test_lines_are_sorted_filtered_and_opened(visit, report, write):
     page = visit(report("r.html", write("board.csv", BOM)))
-    assert designators(page) == ["R10", "U1", "ZZ1", "R9"]
+    assert designators(page) == ["R10", "U1", "ZZ1–ZZ3", "R9"]
     for header, order in (
-        ("Line fpmh", ["U1", "R9", "R10", "ZZ1"]),
-        ("Line fpmh", ["R10", "R9", "U1", "ZZ1"]),
-        ("Designators", ["R9", "R10", "U1", "ZZ1"]),
+        ("Line fpmh", ["U1", "R9", "R10", "ZZ1–ZZ3"]),
+        ("Line fpmh", ["R10", "R9", "U1", "ZZ1–ZZ3"]),
+        ("Designators", ["R9", "R10", "U1", "ZZ1–ZZ3"]),
     ):
         page.get_by_role("button", name=header).click()
         assert designators(page) == order
 
     page.get_by_label("Status").select_option("unrated")
-    assert designators(page) == ["ZZ1"]
+    assert designators(page) == ["ZZ1–ZZ3"]
     page.get_by_label("Status").select_option("")
     page.get_by_label("Filter the lines").fill("<B>MCU")
     assert designators(page) == ["U1"]
     assert page.locator(".count").inner_text().startswith("1 of 4 lines match")
 
+    page.get_by_label("Filter the lines").fill("zz2")
+    assert designators(page) == ["ZZ1–ZZ3"]
     page.get_by_label("Filter the lines").fill("res_rm")
     page.locator("tr[data-part]").click()
     detail = page.locator("tr.detail").inner_text()

@@ -98,7 +98,7 @@ def test_part_stress_shows_overstress_phases_adjustments_and_temperature(report,
 
 def test_a_system_has_its_diagram_blocks_and_weakest_link(report, examples):
     html = Page(report("r.html", examples / "zussman.toml", "--time", "2080"))
-    assert "discs 3 of 4 MTBF 60,600 h" in html["diagram"]
+    assert "discs 3 of 4 MTBF = 60,600 h" in html["diagram"]
     assert "Weakest link memory" in html["weakest"]
     assert "Single points of failure" in html["weakest"]
     assert "parts" not in html.words

@@ -65,14 +65,12 @@ function setUp(listing) {
 
   function toggle(event) {
     const row = event.target.closest("tr[data-part]");
-    if (!row || (event.type === "keydown" ? !["Enter", " "].includes(event.key) : String(getSelection()))) return;
-    event.preventDefault();
-    setOpen(row, !opened.has(row));
+    const isSelecting = event.type === "click" && !getSelection().isCollapsed;
+    if (row && !isSelecting) setOpen(row, !opened.has(row));
   }
 
-  headers.forEach((header) => header.addEventListener("click", () => sortBy(header)));
-  body.addEventListener("click", toggle);
-  body.addEventListener("keydown", toggle);
+  headers.forEach((header) => onPress(header, () => sortBy(header)));
+  onPress(body, toggle);
   search.addEventListener("input", show);
   status?.addEventListener("change", show);
   showAll.addEventListener("click", () => {
@@ -87,6 +85,16 @@ function setUp(listing) {
   show();
 }
 
+function onPress(element, action) {
+  element.addEventListener("click", action);
+  element.addEventListener("keydown", (event) => {
+    if (["Enter", " "].includes(event.key) && event.target.matches("[tabindex]")) {
+      event.preventDefault();
+      action(event);
+    }
+  });
+}
+
 function searchText(row) {
   return [...[...row.cells].map((cell) => cell.textContent), row.dataset.words ?? ""].join(" ").toLowerCase();
 }
@@ -96,14 +104,15 @@ function detailOf(row) {
   detail.className = `detail ${row.className}`;
   const cell = detail.insertCell();
   cell.colSpan = row.cells.length;
-  cell.append(document.getElementById(row.dataset.part).content.cloneNode(true));
+  for (const id of [row.dataset.rating, row.dataset.part]) cell.append(document.getElementById(id).content.cloneNode(true));
   for (const note of row.querySelectorAll(".line-note")) {
     const [term, text] = [document.createElement("dt"), document.createElement("dd")];
     [term.textContent, text.textContent] = ["In reading", note.textContent];
-    cell.querySelector("dl").append(term, text);
+    cell.lastElementChild.append(term, text);
   }
   return detail;
 }
 
 document.querySelectorAll(".listing").forEach(setUp);
+document.documentElement.style.setProperty("--title", `"${CSS.escape(document.title.slice(0, 90))}"`);
 addEventListener("beforeprint", () => document.querySelectorAll(".printed").forEach((more) => (more.open = true)));
