@@ -44,8 +44,12 @@ def make_boards(default_name: str, sheets: list[SheetLines]) -> tuple[BomBoard, 
         for section in sheet.sections:
             named = _lines_by_board(section, sheet.name if sheet.is_own_board else default_name, sheet.journal)
             for name, lines in named.items():
-                drafts.setdefault(name.casefold(), _Draft(name)).shares.append(_Share(section, sheet.journal, lines))
+                drafts.setdefault(_board_key(name), _Draft(name)).shares.append(_Share(section, sheet.journal, lines))
     return tuple(map(_make_board, drafts.values()))
+
+
+def _board_key(name: str) -> str:
+    return name.casefold().rstrip(".")
 
 
 def _lines_by_board(section: Section, default_name: str, journal: Journal) -> dict[str, Sequence[int]]:
@@ -62,9 +66,9 @@ def _lines_by_board(section: Section, default_name: str, journal: Journal) -> di
         elif name is not default_name:
             unnamed_rows.append(section.lines.rows[line])
         if name not in by_spelling:
-            if name.casefold() not in by_name:
-                named[name] = by_name[name.casefold()] = []
-            by_spelling[name] = by_name[name.casefold()]
+            if _board_key(name) not in by_name:
+                named[name] = by_name[_board_key(name)] = []
+            by_spelling[name] = by_name[_board_key(name)]
         by_spelling[name].append(line)
     if unnamed_rows:
         journal.warn(0, f"no board is named on {shorten(name_rows(unnamed_rows), 200)}, so the one above was taken")

@@ -9,11 +9,14 @@ from relserver.tables.model import shorten
 
 MAX_RANGE = 100_000
 """Designators that the ranges of one cell may stand for."""
+GLANCE_RANGE = 500
+"""The same for a remark, or for a cell that is only being sampled."""
 
-_PLAIN_LINE = re.compile(r"(?:([A-Za-z]++)[1-9][0-9]{0,8}+(?:(?:-|[, ]++)\1[1-9][0-9]{0,8}+)*+[, ]*+|.*+)\n")
+_PLAIN_NUMBER = r"[0-9]{1,9}+[A-Z]?+(?:_[A-Za-z0-9]++)?+"
+_PLAIN_LINE = re.compile(rf"(?:([A-Za-z]{{1,12}}+){_PLAIN_NUMBER}(?:(?:-|[, ]++)\1{_PLAIN_NUMBER})*+[, ]*+|.*+)\n")
 """The usual cell: one prefix, written each time. The group is empty for any other."""
 _LONGEST_PLAIN_RANGE = 100
-_NUMBERED = re.compile(r"([A-Za-z$#_]{1,12})([0-9]+|\?)[A-Za-z]?(?:[-_.:][\w.]+)?")
+_NUMBERED = re.compile(r"([A-Za-z$#_]{1,12})([0-9]+|\?)[A-Za-z]?(?:[-_.:][\w.]*)?")
 _FIRST = re.compile(r"([A-Za-z$]{1,4})(?:[1-9][0-9]{0,3}|0[0-9]?|\?)[A-Za-z]?(?:$|[-,; .~_])")
 _RANGE = re.compile(r"(|.{0,30}?[^0-9])([0-9]{1,18})-(\1)?([0-9]{1,18})", re.IGNORECASE)
 _RANGE_SIGN = re.compile(r"(?<=[0-9]) ?(?:--?|\.{2,3}|…|~|至| (?:to|thru|through|bis|à) ) ?(?=[A-Za-z$]*[0-9])")
@@ -34,7 +37,7 @@ class Designators(NamedTuple):
     """The words that are not designators."""
     doubt: str = ""
     too_long: str = ""
-    """A range that passes MAX_RANGE. Nothing else is then filled in."""
+    """A range that there was no room for. Nothing else is then filled in."""
 
 
 def split_plain(cells: list[str]) -> tuple[list[str], list[tuple[str, ...]]]:
@@ -58,16 +61,18 @@ def _plain_ranges(tokens: tuple[str, ...], prefix: str) -> tuple[str, ...]:
     """Nothing unless the ranges are ascending and short in all."""
     names: list[str] = []
     for token in tokens:
-        ends = token.replace(prefix, "").split("-")
+        ends = token.removeprefix(prefix).split(f"-{prefix}")
+        if len(ends) > 2 or not "".join(ends).isdecimal() or ends[0].startswith("0"):
+            return ()
         first, last = int(ends[0]), int(ends[-1])
-        if len(ends) > 2 or not 0 <= last - first < _LONGEST_PLAIN_RANGE - len(names):
+        if not 0 <= last - first < _LONGEST_PLAIN_RANGE - len(names):
             return ()
         names += [f"{prefix}{number}" for number in range(first, last + 1)]
     return tuple(names)
 
 
-def parse_designators(cell: str, quantity: float | None = None) -> Designators:
-    """The designators of a cell. `quantity` settles what the text leaves open.
+def parse_designators(cell: str, quantity: float | None = None, room: int = MAX_RANGE) -> Designators:
+    """The designators of a cell. `quantity` settles what the text leaves open, and `room` bounds its ranges.
 
     >>> parse_designators("R1-R3, R7,9").names
     ('R1', 'R2', 'R3', 'R7', 'R9')
@@ -96,9 +101,9 @@ def parse_designators(cell: str, quantity: float | None = None) -> Designators:
         count = _count_leading_designators(piece)
         listed += piece[:count]
         prose += piece[count:]
-    found = _spell_out(listed, quantity)
+    found = _spell_out(listed, quantity, room)
     if prose and not found.too_long:
-        whole = _spell_out(everything, quantity)
+        whole = _spell_out(everything, quantity, room)
         if _are_all_designators(prose, len(found.names), len(whole.names), quantity):
             found, prose = whole, []
     return found._replace(remark=" ".join(word for word in (*prose, *remarks) if word != _UNFITTED))
@@ -133,7 +138,7 @@ def _are_all_designators(prose: list[str], without: int, with_prose: int, quanti
     return capitals and quantity != without and (without > 0 or quantity is None)
 
 
-def _spell_out(tokens: list[str], quantity: float | None) -> Designators:
+def _spell_out(tokens: list[str], quantity: float | None, room: int) -> Designators:
     names: list[str] = []
     unfitted: set[str] = set()
     latest: list[str] = []
@@ -145,7 +150,7 @@ def _spell_out(tokens: list[str], quantity: float | None) -> Designators:
             continue
         if prefix and token.replace("-", "", 1).isdecimal():
             token = prefix + token
-        latest, token_doubt = _expand(token, may_be_pins, MAX_RANGE - len(names))
+        latest, token_doubt = _expand(token, may_be_pins, room - len(names))
         if not latest:
             return Designators(too_long=token)
         doubt = doubt or token_doubt
@@ -177,7 +182,7 @@ def _expand(token: str, may_be_pins: bool, room: int) -> tuple[list[str], str]:
     if high - low >= room:
         return [], ""
     digits = len(first) if first.startswith("0") else 0
-    names = [f"{prefix}{number:0{digits}}" for number in range(low, high + 1)]
+    names = [prefix + str(number).zfill(digits) for number in range(low, high + 1)]
     return names, f'the range "{token}" runs backwards and was turned round' if int(last) < int(first) else ""
 
 

@@ -1,10 +1,10 @@
 """The ways in which a BOM says that a part is not fitted."""
 
 import re
-from functools import cache, lru_cache
+from functools import cache
 from typing import Literal, NamedTuple
 
-from relserver.bom.designators import parse_designators
+from relserver.bom.designators import GLANCE_RANGE, parse_designators
 from relserver.bom.vocabulary import fold, is_blank, phrases, split_words, squash, words
 from relserver.tables.model import shorten
 
@@ -30,6 +30,7 @@ class Verdict(NamedTuple):
 
 FITTED = Verdict()
 _UNFITTED = Verdict(unfitted=True)
+_UNSURE = Verdict(doubt="may mean that the part is not fitted")
 
 
 @cache
@@ -92,7 +93,6 @@ def answer(cell: str) -> Literal["yes", "no", "fitted", "not fitted", ""]:
     return "not fitted" if _is_mark(cell) or squash(cell) == "excludedfrombom" else ""
 
 
-@lru_cache(maxsize=1024)
 def judge_flag(cell: str, yes_means_fitted: bool) -> Verdict:
     """A cell of a column such as Fitted or DNP. An empty one means fitted in both."""
     if is_blank(cell):
@@ -103,16 +103,17 @@ def judge_flag(cell: str, yes_means_fitted: bool) -> Verdict:
     if said:
         return Verdict(unfitted=said in ("not fitted", "no" if yes_means_fitted else "yes"))
     if not yes_means_fitted and _LIST.fullmatch(cell):
-        return Verdict(True, _named(cell))
+        return _unfitted_among(cell)
     verdict = judge_remark(cell)
     return verdict if verdict.unfitted else Verdict(doubt="is neither yes nor no")
 
 
-def _named(text: str) -> frozenset[str]:
-    return frozenset(name.upper() for found in _LIST.findall(text) for name in parse_designators(found).names)
+def _unfitted_among(text: str) -> Verdict:
+    """Not fitted: the designators that the text names or, if it names none, the whole line."""
+    found = parse_designators(", ".join(_LIST.findall(text)), room=GLANCE_RANGE)
+    return _UNSURE if found.too_long else Verdict(True, frozenset(map(str.upper, found.names)))
 
 
-@lru_cache(maxsize=4096)
 def judge_remark(text: str) -> Verdict:
     """A description or a remark.
 
@@ -121,16 +122,16 @@ def judge_remark(text: str) -> Verdict:
     """
     listed = re.fullmatch(r"(N[FPCM]) ?[(:] ?(.*?)\)?", text, re.IGNORECASE)
     if listed and _LIST.fullmatch(listed[2]):
-        return Verdict(True, _named(listed[2]))
+        return _unfitted_among(listed[2])
     if not mentions_not_fitted(text):
         return FITTED
     if words("conditions").isdisjoint(split_words(text)):
         if _is_mark(" ".join(w for w in split_words(_LIST.sub(" ", text)) if w not in words("filler"))):
-            return Verdict(True, _named(text))
+            return _unfitted_among(text)
         ends = text.split()[:1] + text.split()[-1:]
         if any(squash(part) in phrases("not_fitted") for part in _PART_OF_TEXT.split(text) + ends):
-            return Verdict(True, _named(text))
-    return Verdict(doubt="may mean that the part is not fitted")
+            return _unfitted_among(text)
+    return _UNSURE
 
 
 def judge_number(number: str) -> Verdict:
@@ -142,7 +143,7 @@ def judge_value(value: str, prefixes: tuple[str, ...], has_part_number: bool) ->
     """A value, which may be or carry a mark: DNP, NP, NA(10k), 10k/NC."""
     if mentions_not_fitted(value):
         conditional = not words("conditions").isdisjoint(split_words(value))
-        return Verdict(doubt="may mean that the part is not fitted") if conditional else _UNFITTED
+        return _UNSURE if conditional else _UNFITTED
     if value[:1].isalpha() and _is_mark(value):
         word = squash(value)
         passive = bool(prefixes) and _PASSIVES.issuperset(prefixes)
@@ -167,7 +168,7 @@ def _judge_tag(value: str, prefixes: tuple[str, ...]) -> Verdict:
         return Verdict(doubt="may mean non-polar, or not placed")
     if joint in "/([" or (prefixes and _PASSIVES.issuperset(prefixes)):
         return _UNFITTED
-    return FITTED if joint == "-" else Verdict(doubt="may mean that the part is not fitted")
+    return FITTED if joint == "-" else _UNSURE
 
 
 def says(header: str, cell: str) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from relparts.inputs import INPUT_NAMES, factor_for_column, input_for_column
 from relserver.bom import contents
 from relserver.bom.contents import Columns
-from relserver.bom.designators import parse_designators
+from relserver.bom.designators import GLANCE_RANGE, parse_designators
 from relserver.bom.fitting import answer, mentions_not_fitted
 from relserver.bom.journal import Journal, quote_row
 from relserver.bom.own_columns import RATE_ROLES, InputColumn, confirm_role, find_input
@@ -212,7 +212,7 @@ class _Finder:
             return 0
         listed = self.roles["designators"][0]
         rows = [row for row in self.columns.sample_rows if len(row) > max(column, listed) and row[listed]]
-        agreeing = sum(row[column] == str(len(parse_designators(row[listed][:2000]).names)) for row in rows)
+        agreeing = sum(row[column] == str(len(parse_designators(row[listed], room=GLANCE_RANGE).names)) for row in rows)
         return agreeing / max(len(rows), 1)
 
     def take_by_name(self) -> None:

@@ -1,11 +1,13 @@
 """Rows whose cells have moved, as when a list of designators or a decimal comma lost its quotes."""
 
 from relserver.bom.counts import NO_COUNT, read_count
-from relserver.bom.designators import is_numbered, parse_designators
+from relserver.bom.designators import GLANCE_RANGE, is_numbered, parse_designators
 from relserver.bom.journal import Journal, quote_row
 from relserver.bom.layout import TEXT_ROLES, Layout
 from relserver.bom.parts import PartReader
+from relserver.cancellation import checkpoint
 from relserver.tables import Row
+from relserver.tables.limits import MAX_CELLS, check_limit
 
 _NEAR = 50
 """Designators of one list are seldom further apart, and a value such as R100 or C1525 is."""
@@ -30,9 +32,12 @@ def fit_widths(reader: PartReader, numbers: list[int], rows: list[Row], journal:
     widths = list(map(len, rows))
     if widths.count(width) == len(rows):
         return rows
+    check_limit(journal.file, width * len(rows), MAX_CELLS, "cells")
     usual = max(width, sorted(widths)[(len(widths) - 1) // 2])
     fitted = []
     for number, row in zip(numbers, rows, strict=True):
+        if not number & 1023:
+            checkpoint()
         if len(row) > width and reader.layout.separator and (len(row) > usual or any(row[width:])):
             _check_long_row(reader, number, row, journal)
             row = (*row[: width - 1], " ".join(filter(None, row[width - 1 :])))
@@ -45,7 +50,7 @@ def _check_long_row(reader: PartReader, number: int, row: Row, journal: Journal)
     width, counted = len(layout.headers), layout.column("quantity")
     count = NO_COUNT if counted is None else read_count(row[counted], layout.decimal_marks[counted], layout.separator)
     listed = layout.column("designators")
-    names = () if listed is None else parse_designators(row[listed][:2000], count.number).names
+    names = () if listed is None else parse_designators(row[listed], count.number, GLANCE_RANGE).names
     has_figure, has_extra = reader.gives_figure(row), any(row[width:])
     if not any(map(is_numbered, names)) and count.number is None and not has_figure and (names or count.error):
         return  # a footnote, which is dealt with as such
