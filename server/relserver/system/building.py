@@ -18,12 +18,13 @@ from relserver.system.model import (
     FixedReliability,
     KOfN,
     Markov,
+    Member,
     NoRate,
     Series,
     Standby,
     Weibull,
 )
-from relserver.system.node import Input, Node, Wiring
+from relserver.system.node import Node, Wiring
 from relserver.system.sharing import find_ties, wire_tied
 from relserver.system.validation import block_error
 
@@ -36,27 +37,24 @@ def build(blocks: Sequence[Block], evaluation: Evaluation, earlier: Mapping[str,
     """The node of each block; `blocks` has each after its members. Earlier nodes that still hold are used again."""
     common, opened = find_ties(blocks)
     nodes: dict[str, Node] = {}
-    spend(3 * PYTHON_STEPS * len(blocks))
+    spend(PYTHON_STEPS * (3 if earlier else 10) * len(blocks))
     for block in blocks:
         name = block.name
-        ties = name in common, name in opened
-        node = earlier.get(name)
-        if not (
-            node
-            and node.block is block
-            and ties == (node.is_common, node.is_open)
-            and all(nodes[member.name] is member for member, _ in node.members)
-        ):
-            node = Node(block, is_common=ties[0], is_open=ties[1])
-            if block.members:
-                _model_group(node, nodes, evaluation)
-            else:
-                _model_leaf(node, evaluation)
-            if node.is_repaired and node.steady:
-                if not node.steady.up_hours > 0:
-                    raise block_error(block, "members", "it is up too rarely for a double to say how long", LimitError)
-                node.life = lives.Exponential(node.steady.up_hours)
-        nodes[name] = node
+        is_common, is_open = name in common, name in opened
+        if earlier and (node := earlier.get(name)) and node.block is block:
+            has_same_ties = node.is_common == is_common and node.is_open == is_open
+            if has_same_ties and all(nodes[member.name] is member for member, _ in node.members):
+                nodes[name] = node
+                continue
+        node = nodes[name] = Node(block, is_common, is_open)
+        if members := block.members:
+            _model_group(node, members, nodes, evaluation)
+        else:
+            _model_leaf(node, evaluation)
+        if node.is_repaired and node.steady and type(node.life) is not lives.Exponential:
+            if not node.steady.up_hours > 0:
+                raise block_error(block, "members", "it is up too rarely for a double to say how long", LimitError)
+            node.life = lives.Exponential(node.steady.up_hours)
     return nodes
 
 
@@ -83,32 +81,39 @@ def _model_leaf(leaf: Node, evaluation: Evaluation) -> None:
         leaf.steady, leaf.is_repaired = steady.from_hours(leaf.life.mttf_hours(), mttr_hours), True
 
 
-def _model_group(group: Node, nodes: Mapping[str, Node], evaluation: Evaluation) -> None:
+def _model_group(group: Node, members: Sequence[Member], nodes: Mapping[str, Node], evaluation: Evaluation) -> None:
     block, kind = group.block, group.block.kind
     counts: dict[Node, int] = {}
-    for member in block.members:
-        counts[nodes[member.name]] = counts.get(nodes[member.name], 0) + member.count
+    for member in members:
+        node = nodes[member.name]
+        counts[node] = counts.get(node, 0) + member.count
     spend(PYTHON_STEPS * (10 + 2 * len(counts)))
     group.members = list(counts.items())
     group.k = kind.k if isinstance(kind, KOfN) else sum(counts.values()) if isinstance(kind, Series) else 1
-    parts, is_tied, is_repaired = [], False, True
+    is_tied, is_repaired, has_repair = False, True, False
     for node, count in group.members:
-        group.is_upper_bound |= node.is_upper_bound
+        if node.is_upper_bound:
+            group.is_upper_bound = True
         if node.no_rate:
             group.k -= count
+            del counts[node]
             continue
-        parts.append((node, count))
-        is_tied |= node.is_common or node.is_open
-        is_repaired &= node.is_repaired
-        group.is_timeless |= node.is_timeless
-        group.has_shortcut |= node.has_shortcut
-        if node.caveats:
+        if node.is_repaired:
+            has_repair = True
+        else:
+            is_repaired = False
+        if node.is_common or node.is_open:
+            is_tied = True
+        if node.is_timeless or node.has_shortcut or node.caveats:
+            group.is_timeless |= node.is_timeless
+            group.has_shortcut |= node.has_shortcut
             group.caveats |= node.caveats
     if group.k <= 0:
-        group.no_rate = next(node.no_rate for node in counts if node.no_rate)
+        group.no_rate = next(node.no_rate for node, _ in group.members if node.no_rate)
         return
-    group.parts, group.is_repaired = parts, is_repaired
-    if not is_repaired and any(node.is_repaired for node, _ in parts):
+    group.parts = group.members if len(counts) == len(group.members) else list(counts.items())
+    group.is_repaired = is_repaired
+    if has_repair and not is_repaired:
         group.caveats |= {SOME_REPAIR}
     if block.crews and not is_repaired and not evaluation.no_repair:
         group.warnings += (f'block "{block.name}": crews has no effect unless every leaf below has an MTTR',)
@@ -117,9 +122,9 @@ def _model_group(group: Node, nodes: Mapping[str, Node], evaluation: Evaluation)
     elif is_tied:
         _model_wired(group, wire_tied(group))
     else:
-        circuit = Circuit.of_vote(group.k, [count for _, count in parts])
-        _model_wired(group, Wiring(circuit, [Input(node, count, (node.block.name,)) for node, count in parts]))
-        _apply_shortcut(group, is_wanted=evaluation.method == "classic")
+        units = tuple(counts.values())
+        _model_wired(group, Wiring(Circuit.of_vote(group.k, units), tuple(counts), units))
+        _apply_shortcut(group, sum(units), is_wanted=evaluation.method == "classic")
 
 
 def _has_more_units(group: Node, crews: int) -> bool:
@@ -135,26 +140,26 @@ def _has_more_units(group: Node, crews: int) -> bool:
 
 def _model_wired(group: Node, wiring: Wiring) -> None:
     group.wiring = wiring
-    steadies = [each.node.steady for each in wiring.inputs if each.node.steady]
+    steadies = [each.steady for each in wiring.inputs if each.steady]
     if len(steadies) == len(wiring.inputs):
         group.steady = wiring.circuit.steady(steadies)
     if not group.is_repaired:
-        input_lives = [each.node.life for each in wiring.inputs if each.node.life]
+        input_lives = [each.life for each in wiring.inputs if each.life]
         if len(input_lives) == len(wiring.inputs):
             group.life = lives.structure(wiring.circuit, input_lives)
-        for part, _ in group.parts:
+        for part, _ in group.parts if wiring.deep_paths else ():
             if part.is_open and part.is_repaired and part.wiring and not part.wiring.circuit.series:
                 problem = f'it shares a unit with the rest, so within "{group.name}" its repair is left out'
                 group.warnings += (f'block "{part.name}": {problem}',)
 
 
-def _apply_shortcut(group: Node, *, is_wanted: bool) -> None:
+def _apply_shortcut(group: Node, units: int, *, is_wanted: bool) -> None:
     """The papers' formulas for like members: Zussman's for K-of-N with repair, and Drewniak's without."""
-    unit, units = group.parts[0][0], sum(count for _, count in group.parts)
     is_covered = isinstance(group.block.kind, KOfN) and units > 1 if group.is_repaired else group.k < units
-    if not is_covered or not isinstance(unit.life, lives.Exponential):
+    unit, last = group.parts[0][0], group.parts[-1][0]
+    if not (is_covered and type(unit.life) is lives.Exponential and type(last.life) is lives.Exponential):
         return
-    if any(part.likeness() != unit.likeness() for part, _ in group.parts[1:]):
+    if not math.isclose(unit.life.mean_hours, last.life.mean_hours) or len({p.likeness() for p, _ in group.parts}) > 1:
         return
     group.has_shortcut = True
     if group.is_repaired:

@@ -174,6 +174,7 @@ def _reduce(table: Array, extra_columns: int) -> Array:
 
 
 def _reach(arrows: Mask, state: int) -> Mask:
+    reached: Mask
     reached = fresh = np.arange(len(arrows)) == state
     while fresh.any():
         spend(8 * PYTHON_STEPS)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -33,27 +33,33 @@ class Pivot(NamedTuple):
 
 
 Step = Vote | Pivot | bool
+Shape = tuple[int, tuple[int, ...]]
+"""The K and the counts of a vote."""
 
 
-@dataclass(slots=True)
 class Circuit:
     """Values are numbered: first the inputs, then the result of each step. The last is the answer."""
 
-    steps: Sequence[Step]
+    __slots__ = ("series", "shape", "steps")
 
-    @classmethod
-    def of_vote(cls, k: int, counts: Sequence[int]) -> "Circuit":
-        """At least `k` of the inputs, which are independent."""
-        return cls([Vote(k, range(len(counts)), counts)])
-
-    @property
-    def series(self) -> Vote | None:
+    def __init__(self, steps: Sequence[Step], shape: Shape | None = None) -> None:
+        self.steps = steps
+        self.shape = shape
+        """Of a circuit that is one vote of all its inputs."""
+        step = steps[0]
+        self.series = step if len(steps) == 1 and isinstance(step, Vote) and step.k == sum(step.counts) else None
         """The one step of a circuit that is a plain series of some of its inputs."""
-        step = self.steps[0]
-        return step if len(self.steps) == 1 and isinstance(step, Vote) and step.k == sum(step.counts) else None
+
+    @staticmethod
+    @lru_cache(maxsize=256)
+    def of_vote(k: int, counts: tuple[int, ...]) -> "Circuit":
+        """At least `k` of the inputs, which are independent."""
+        return Circuit([Vote(k, range(len(counts)), counts)], (k, counts))
 
     def steady(self, inputs: Sequence[Steady]) -> Steady:
         """The long-run figures."""
+        if self.shape:
+            return steady.vote(*self.shape, inputs)
         values = list(inputs)
         for step in self.steps:
             if isinstance(step, Vote):
@@ -67,6 +73,8 @@ class Circuit:
 
     def last_hours(self, inputs: Sequence[float]) -> float:
         """When it fails, if each input fails at the time given for it."""
+        if self.shape and (self.series or self.shape[0] == 1):
+            return min(inputs) if self.series else max(inputs)
         values = list(inputs)
         for step in self.steps:
             if isinstance(step, Vote):
@@ -83,9 +91,8 @@ class Circuit:
 
     def odds(self, inputs: Odds) -> Odds:
         """The odds at each time, from a row for each input."""
-        step = self.steps[0]
-        if len(self.steps) == 1 and isinstance(step, Vote) and isinstance(step.members, range):
-            return votes.vote(step.k, step.counts, inputs)
+        if self.shape:
+            return votes.vote(*self.shape, inputs)
         parts = [self._values(part)[-1].copy() for part in self._by_time(inputs)]
         return Odds(*np.minimum(1.0, np.concatenate(parts, axis=1)))
 

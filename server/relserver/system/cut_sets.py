@@ -43,7 +43,9 @@ class CutSets:
             return [_single(node.name, "" if node.is_common else group)]
         if node not in self._known:
             wiring = node.wiring or wire_tied(node)
-            values = [self.of(each.node, (node.name, *each.path)[-2]) for each in wiring.inputs]
+            values = [
+                self.of(each, (node.name, *path)[-2]) for each, path in zip(wiring.inputs, wiring.paths(), strict=True)
+            ]
             for step in wiring.circuit.steps:
                 if isinstance(step, Vote):
                     values.append(self._vote(step, values))

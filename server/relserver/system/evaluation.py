@@ -75,7 +75,7 @@ def _warnings(diagram: Diagram, nodes: Mapping[str, Node]) -> Iterator[str]:
     top = nodes[diagram.top.name]
     repaired = [node for node in nodes.values() if node.is_repaired]
     if repaired and not top.is_repaired and top.life:
-        lacking = (node.name for node in top.below() if node.is_leaf and not node.is_repaired)
+        lacking = (leaf.name for leaf in top.leaves() if not leaf.is_repaired)
         yield (
             f'no MTTR for: {name_list(lacking)}. So "{top.name}" is evaluated without repair, '
             "and each wholly repaired member enters with exp(-t / MTBF)"

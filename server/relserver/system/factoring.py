@@ -75,7 +75,7 @@ class Formula:
         return self._number(_AtLeast(k, tuple(sorted(counts.items())), units), mask)
 
     def _flattened(self, counts: dict[int, int], *, is_series: bool) -> dict[int, int]:
-        """A series in a series is one series, in which a second mention of a shared unit adds nothing. So for parallel."""
+        """Merges series into a series, or parallel into parallel. A second mention of a shared unit adds nothing."""
         flat: dict[int, int] = {}
         for number, count in counts.items():
             term = self._terms[number]
@@ -156,7 +156,7 @@ class Formula:
         return Vote(sum(counts) if term.k > 1 else 1, [member for member, _ in free], counts)
 
     def _peel(self, term: _AtLeast, tangled: int) -> Pivot | None:
-        """Takes one independent unit out of a K-of-N, so that remainders differ in K and not in which units are left."""
+        """Takes one independent unit out of a K-of-N, so that remainders differ in K, not in which are left."""
         free = [(member, count) for member, count in term.members if not self._masks[member] & tangled]
         if not free or 2 * sum(count for _, count in free) > 2 ** tangled.bit_count():
             return None

@@ -100,7 +100,7 @@ class Figures:
         self._clock = lives.Clock(np.array(evaluation.times_hours, dtype=float))
         self._from_new = FromNew()
         self._results: dict[Node, BlockResult] = {}
-        self._extras = {name: Allowance(EXTRA_STEPS) for name in (*_FROM_NEW, "classic")}
+        self._extras = {name: Allowance(2 * EXTRA_STEPS) for name in (*_FROM_NEW, "classic")}
         self._means = means
 
     def of(self, node: Node, *, is_top: bool = False) -> BlockResult:
@@ -261,27 +261,25 @@ def poisson(mean: float, failures: int) -> tuple[float, ...]:
 
 
 def _leaves(node: Node, is_named: Callable[[Node], bool]) -> str:
-    return name_list(leaf.name for leaf in node.below() if leaf.is_leaf and is_named(leaf))
+    return name_list(leaf.name for leaf in node.leaves() if is_named(leaf))
 
 
 def _put_long_run(sheet: _Sheet, node: Node) -> None:
-    steady = node.steady
-    if steady is None:
-        sheet.lack(_AVAILABILITY, _needs_repair("availability", node, lambda leaf: leaf.steady is None))
-    else:
+    steady, kind = node.steady, node.block.kind
+    if steady:
         down = math.exp(steady.log_down)
-        up = node.block.kind.probability if isinstance(node.block.kind, FixedAvailability) else math.exp(steady.log_up)
+        up = kind.probability if isinstance(kind, FixedAvailability) else math.exp(steady.log_up)
         sheet.figures |= {"availability": up, "unavailability": down, "downtime_hours_per_year": HOURS_PER_YEAR * down}
     if steady and node.is_repaired:
         sheet.put("mttr_hours", steady.down_hours)
+    elif isinstance(kind, Markov):
+        sheet.lack((*_AVAILABILITY, "mttr_hours"), "it needs a chain that goes on failing and being repaired for ever")
     else:
-        sheet.absent["mttr_hours"] = _needs_repair("an MTTR", node, lambda leaf: not leaf.is_repaired)
-
-
-def _needs_repair(figure: str, node: Node, is_lacking: Callable[[Node], bool]) -> str:
-    if isinstance(node.block.kind, Markov):
-        return f"{figure} needs a chain that goes on failing and being repaired, whichever way it goes"
-    return f"{figure} needs an MTTR for: {node.name if node.is_leaf else _leaves(node, is_lacking)}"
+        lacking = [leaf for leaf in node.leaves() if not leaf.is_repaired]
+        sheet.absent["mttr_hours"] = f"it needs an MTTR for: {name_list([leaf.name for leaf in lacking])}"
+        if not steady:
+            names = name_list([leaf.name for leaf in lacking if not leaf.steady])
+            sheet.lack(_AVAILABILITY, f"availability needs an MTTR for: {names}")
 
 
 def _approximations(node: Node, sheet: _Sheet) -> dict[str, str]:

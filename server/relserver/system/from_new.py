@@ -8,7 +8,7 @@ import numpy as np
 from relserver.system import lives
 from relserver.system.chain import Chain, TooManyStatesError
 from relserver.system.group_machine import GroupMachine, UnsupportedError, up_and_down_hours
-from relserver.system.limits import MAX_FROM_NEW_STATES
+from relserver.system.limits import MAX_FROM_NEW_STATES, TooMuchWorkError
 from relserver.system.model import Weibull
 from relserver.system.node import Node
 from relserver.system.votes import Odds
@@ -52,7 +52,7 @@ class FromNew:
             except TooManyStatesError:
                 reason = f'the Markov chain of "{node.name}" has more than {MAX_FROM_NEW_STATES} states'
                 self._made[what, node] = UnsupportedError(reason)
-            except UnsupportedError as error:
+            except (UnsupportedError, TooMuchWorkError) as error:
                 self._made[what, node] = error
         if isinstance(found := self._made[what, node], Exception):
             raise found
@@ -60,7 +60,7 @@ class FromNew:
 
     def _availability(self, node: Node) -> lives.Life:
         if node.wiring:
-            return lives.Structure(node.wiring.circuit, [self.availability(each.node) for each in node.wiring.inputs])
+            return lives.Structure(node.wiring.circuit, [self.availability(each) for each in node.wiring.inputs])
         if node.chain and (node.is_leaf or len(node.chain.states) <= MAX_FROM_NEW_STATES):
             return lives.FirstPassage(node.chain)
         if node.machine:
@@ -69,7 +69,7 @@ class FromNew:
 
     def _first_failure(self, node: Node) -> lives.Life:
         if node.wiring and node.wiring.circuit.series:  # it lasts until the first of its independent inputs fails
-            return lives.structure(node.wiring.circuit, [self.first_failure(each.node) for each in node.wiring.inputs])
+            return lives.structure(node.wiring.circuit, [self.first_failure(each) for each in node.wiring.inputs])
         if isinstance(kind := node.block.kind, Weibull):
             return lives.WearOut(kind.scale_hours, kind.shape)
         if not (node.wiring or node.machine):

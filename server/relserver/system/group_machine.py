@@ -59,6 +59,7 @@ class _Unit:
             if part not in made:
                 made[part] = _Unit(part, made)
             self._parts.append((made[part], count))
+        self._units = sum(count for _, count in self._parts)
         self._is_tied: bool = any(unit._is_tied or unit._node.is_common for unit, _ in self._parts)
         self._states: list[Any] = [node.machine.start if node.machine else ()]
         self._numbers: dict[Hashable, int] = {self._states[0]: 0}
@@ -74,7 +75,9 @@ class _Unit:
         return self._up[number]
 
     def _working(self, state: tuple[tuple[int, int], ...], shared: Mapping["_Unit", bool]) -> int:
-        spend(PYTHON_STEPS * (2 + len(self._parts) + len(state) / 2))
+        spend(PYTHON_STEPS * (2 + len(state) / 2 + self._is_tied * len(self._parts)))
+        if not self._is_tied:
+            return self._units - sum(not self._parts[part][0].is_up(number, shared) for part, number in state)
         as_new = [shared[unit] if unit._node.is_common else unit.is_up(0, shared) for unit, _ in self._parts]
         working = sum(count for (_, count), is_up in zip(self._parts, as_new, strict=True) if is_up)
         return working + sum(self._parts[part][0].is_up(number, shared) - as_new[part] for part, number in state)

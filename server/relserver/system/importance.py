@@ -8,7 +8,7 @@ import numpy as np
 
 from relserver.system import lives, quadrature
 from relserver.system.limits import PYTHON_STEPS, TooMuchWorkError, spend
-from relserver.system.node import Node, Wiring
+from relserver.system.node import Node
 from relserver.system.votes import Array, Odds
 
 OddsOf = Callable[[Sequence[Node]], Odds]
@@ -37,7 +37,7 @@ def list_places(top: Node) -> list[Place]:
         node = place.node
         if node.is_open and place.parent:
             continue  # its inputs are those of the group that holds all it shares
-        rows = {each.path: row for row, each in enumerate(node.wiring.inputs)} if node.wiring else {}
+        rows = {path: row for row, path in enumerate(node.wiring.paths())} if node.wiring else {}
         listed: set[Node] = set()
         pending: list[tuple[Node, tuple[str, ...]]] = [(part, (part.name,)) for part, _ in reversed(node.parts)]
         while pending:
@@ -62,10 +62,6 @@ def mission_odds(times_hours: Array) -> OddsOf:
     return lambda nodes: clock.rows([node.life for node in nodes if node.life])
 
 
-def _inputs(wiring: Wiring) -> list[Node]:
-    return [each.node for each in wiring.inputs]
-
-
 def _slopes(places: Sequence[Place], odds_of: OddsOf, opens: Callable[[Node], bool]) -> dict[Place, Array]:
     """The sum of the Birnbaum importances of each place's units, by the chain rule."""
     slopes = {places[0]: np.ones(odds_of([places[0].node]).up.shape[1])}
@@ -74,17 +70,14 @@ def _slopes(places: Sequence[Place], odds_of: OddsOf, opens: Callable[[Node], bo
         parent = place.parent
         if parent in slopes and place.row is not None and parent.node.wiring and opens(parent.node):
             if parent.node not in local:
-                local[parent.node] = parent.node.wiring.circuit.decisive(odds_of(_inputs(parent.node.wiring)))
+                local[parent.node] = parent.node.wiring.circuit.decisive(odds_of(parent.node.wiring.inputs))
             spend(2 * PYTHON_STEPS + 10 * slopes[parent].size)
             slopes[place] = slopes[parent] * local[parent.node][place.row]
     return slopes
 
 
-def rate_importance(places: Sequence[Place], odds_of: OddsOf) -> bool:
-    """Birnbaum's I = ∂P(system works) / ∂P(unit works), and the criticality I · P(unit failed) / P(system failed).
-
-    Returns False if the system fails too rarely for the criticality to be worked out.
-    """
+def rate_importance(places: Sequence[Place], odds_of: OddsOf) -> None:
+    """Birnbaum's I = ∂P(system works) / ∂P(unit works), and the criticality I · P(unit failed) / P(system failed)."""
     top = places[0].node
 
     def opens(node: Node) -> bool:  # in a mission, a repaired redundant group is one unit
@@ -95,11 +88,10 @@ def rate_importance(places: Sequence[Place], odds_of: OddsOf) -> bool:
     units: dict[Place | None, float] = {}
     for (place, slope), down in zip(slopes.items(), failed, strict=True):
         wiring = place.parent.node.wiring if place.parent else None
-        units[place] = units[place.parent] * wiring.inputs[place.row or 0].units if wiring else 1.0
+        units[place] = units[place.parent] * wiring.units[place.row or 0] if wiring else 1.0
         place.birnbaum = min(1.0, float(slope[0]) / units[place])
         if failed[0] > _TOO_SMALL:
             place.criticality = min(1.0, place.birnbaum * down / failed[0])
-    return failed[0] > _TOO_SMALL
 
 
 def _hand_down(places: Sequence[Place], shares: dict[Place, float], weights_of: Callable[[Node], Array | None]) -> None:
@@ -122,7 +114,7 @@ def _failure_frequencies(group: Node) -> Array | None:
     """How often each input fails the group, if that does not change with time."""
     if group.wiring is None or not isinstance(group.life, lives.Exponential):
         return None
-    inputs = _inputs(group.wiring)
+    inputs = group.wiring.inputs
     if series := group.wiring.circuit.series:
         rates = np.zeros(len(inputs))
         for member, count in zip(series.members, series.counts, strict=True):
@@ -178,9 +170,9 @@ def blame(places: Sequence[Place], odds_of: OddsOf) -> dict[Place, float]:
     def weights_of(group: Node) -> Array | None:
         if group.wiring is None:
             return None
-        up, down = odds_of(_inputs(group.wiring))
+        up, down = odds_of(group.wiring.inputs)
         slopes = group.wiring.circuit.decisive(Odds(up + down * (1 - points), down * points))
-        return slopes @ weights * down[:, 0]  # type: ignore[no-any-return]
+        return slopes @ weights * down[:, 0]
 
     shares = {places[0]: 1.0}
     _hand_down(places, shares, weights_of)

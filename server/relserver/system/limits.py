@@ -29,11 +29,13 @@ MAX_CUT_SETS = 50
 SMALLEST, LARGEST = 1e-30, 1e30  # of a time or a rate
 SMALLEST_SHAPE, LARGEST_SHAPE = 0.05, 1000.0
 
-CALL_STEPS = 2e10
+CALL_STEPS = 1e10
 """For the figures that a call must give."""
+SHARING_STEPS = 4e9
+"""For untangling the shared units of one group."""
 MEAN_STEPS = 5e9
 """For the mean lives without repair."""
-EXTRA_STEPS = 5e8
+EXTRA_STEPS = 2.5e8
 """For each kind of figure that may be absent instead."""
 PYTHON_STEPS = 1000
 """The cost of one small numpy call, or of a few lines of Python."""
@@ -62,6 +64,19 @@ class Allowance:
 
 
 _current: ContextVar[Allowance | None] = ContextVar("allowance", default=None)
+
+
+@contextmanager
+def at_most(steps: float) -> Iterator[None]:
+    """Lets the work inside the `with` have only a part of the current allowance."""
+    allowance = _current.get() or Allowance(steps)
+    held_back = max(0.0, allowance.steps - steps)
+    allowance.steps -= held_back
+    try:
+        with allowance.charged():
+            yield
+    finally:
+        allowance.steps += held_back
 
 
 def spend(steps: float) -> None:

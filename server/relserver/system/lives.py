@@ -9,12 +9,13 @@ import numpy as np
 
 from relserver.system import quadrature
 from relserver.system.chain import Chain
-from relserver.system.circuit import Circuit
+from relserver.system.circuit import Circuit, Shape
 from relserver.system.limits import PYTHON_STEPS, spend
 from relserver.system.steady import exp, harmonic_hours
-from relserver.system.votes import Array, Odds, log_of
+from relserver.system.votes import CELLS_IN_CACHE, Array, Odds, log_of, vote
 
 _MEANS_TO_HORIZON = 100  # exp(-100) is negligible, even for a million units in parallel
+_LOG_LIKELY = -2.0  # above this, R = 1 - (1 - R) keeps its digits, and is cheaper than another exponential
 
 
 class Life(ABC):
@@ -45,28 +46,49 @@ class Clock:
     """Some times, and the curves worked out at them, so that like members cost one evaluation."""
 
     times_hours: Array
-    _known: dict[Life, Odds] = field(default_factory=dict)
+    _known: dict[Life, tuple[Odds, int]] = field(default_factory=dict)
+    """The table that holds each life's odds, and its row there."""
 
     def odds(self, life: Life) -> Odds:
         """R(t) and 1 - R(t)."""
-        found = self._known.get(life)
-        if found is None:
-            found = self._known[life] = life.odds(self)
-        return found
+        if life not in self._known:
+            up, down = life.odds(self)
+            self._known[life] = Odds(up[None], down[None]), 0
+        table, row = self._known[life]
+        return Odds(table.up[row], table.down[row])
 
     def rows(self, lives: Sequence[Life]) -> Odds:
-        """The same, with a row for each life."""
+        """The same, with a row for each life. Votes of the same shape are worked out together."""
         spend(5 * PYTHON_STEPS + len(lives) * (PYTHON_STEPS + 10 * len(self.times_hours)))
         rates = [-1 / life.mean_hours for life in lives if type(life) is Exponential]
         if len(rates) == len(lives):
             return _from_log(np.multiply.outer(rates, self.times_hours))
+        by_shape: dict[Shape, list[Structure]] = {}
+        for life in dict.fromkeys(lives):
+            if type(life) is Structure and life.circuit.shape and life not in self._known:
+                by_shape.setdefault(life.circuit.shape, []).append(life)
+        for shape, alike in by_shape.items():
+            most = max(1, CELLS_IN_CACHE // (len(shape[1]) * len(self.times_hours)))
+            for at in range(0, len(alike), most):
+                table = self._vote_together(shape, alike[at : at + most])
+                if len(table.up) == len(lives):
+                    return table
         found = [self.odds(life) for life in lives]
         return Odds(np.array([odds.up for odds in found]), np.array([odds.down for odds in found]))
+
+    def _vote_together(self, shape: Shape, alike: Sequence["Structure"]) -> Odds:
+        k, counts = shape
+        up, down = self.rows([life.inputs[at] for at in range(len(counts)) for life in alike])
+        up, down = vote(k, counts, Odds(up.reshape(len(counts), -1), down.reshape(len(counts), -1)))
+        table = Odds(up.reshape(len(alike), -1), down.reshape(len(alike), -1))
+        self._known.update({life: (table, row) for row, life in enumerate(alike)})
+        return table
 
 
 def _from_log(log_up: Array) -> Odds:
     down = np.expm1(log_up)
-    return Odds(np.exp(log_up), np.abs(down, out=down))
+    up = down + 1 if log_up.min() > _LOG_LIKELY else np.exp(log_up)
+    return Odds(up, np.abs(down, out=down))
 
 
 @dataclass(slots=True, eq=False)
@@ -195,4 +217,4 @@ def structure(circuit: Circuit, inputs: Sequence[Life]) -> Life:
     if constant[0]:
         lives.append(Exponential(harmonic_hours(*constant)))
         counts.append(1)
-    return lives[0] if counts == [1] else Structure(Circuit.of_vote(sum(counts), counts), lives)
+    return lives[0] if counts == [1] else Structure(Circuit.of_vote(sum(counts), tuple(counts)), lives)

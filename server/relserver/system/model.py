@@ -132,7 +132,7 @@ class Block:
     @property
     def members(self) -> tuple[Member, ...]:
         """The blocks that it mentions: none for a leaf."""
-        return self.kind.members if isinstance(self.kind, Group) else ()
+        return getattr(self.kind, "members", ())
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,11 +1,12 @@
 """A block with its model worked out."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from relserver.system.chain import Chain, Machine
 from relserver.system.circuit import Circuit
+from relserver.system.limits import PYTHON_STEPS, spend
 from relserver.system.lives import Exponential, Life
 from relserver.system.model import Block, Group
 from relserver.system.steady import Steady
@@ -14,20 +15,18 @@ Parts = Sequence[tuple["Node", int]]
 """Nodes, each with its count."""
 
 
-class Input(NamedTuple):
-    """Like units below a group that are independent of all its other inputs."""
-
-    node: "Node"
-    units: int
-    path: tuple[str, ...]
-    """The names from the group's member down to it."""
-
-
 class Wiring(NamedTuple):
-    """How a group's figures follow from those of its inputs."""
+    """How a group's figures follow from those of its inputs: sets of like units below it, independent of each other."""
 
     circuit: Circuit
-    inputs: Sequence[Input]
+    inputs: Sequence["Node"]
+    units: Sequence[int]
+    """How many there are of each input."""
+    deep_paths: Sequence[tuple[str, ...]] = ()
+
+    def paths(self) -> Sequence[tuple[str, ...]]:
+        """For each input, the names from the group's member down to it."""
+        return self.deep_paths or [(node.name,) for node in self.inputs]
 
 
 @dataclass(slots=True, eq=False)
@@ -35,15 +34,15 @@ class Node:
     """A block with its model. It does not change once it is built."""
 
     block: Block
+    is_common: bool = False
+    """It is shared, and mentioned more than once."""
+    is_open: bool = False
+    """A shared unit below it is also mentioned outside it."""
     members: Parts = ()
     parts: Parts = ()
     """The members that can fail: all but those with no rate."""
     k: int = 1
     """How many of the parts must work."""
-    is_common: bool = False
-    """It is shared, and mentioned more than once."""
-    is_open: bool = False
-    """A shared unit below it is also mentioned outside it."""
     no_rate: str = ""
     """Why it has no figures at all."""
     steady: Steady | None = None
@@ -83,11 +82,21 @@ class Node:
             return f"{self.life.mean_hours:.12g}", repair
         return self.name if isinstance(self.block.kind, Group) else self.block.kind
 
-    def below(self) -> Iterator["Node"]:
+    def below(self) -> list["Node"]:
         """It and each node below it that can fail, once, in the order of their first mention."""
-        seen, pending = set(), [self]
-        while pending:
-            if (node := pending.pop()) not in seen:
-                seen.add(node)
-                yield node
-                pending += [part for part, _ in reversed(node.parts)]
+        found = {self: None}
+
+        def visit(group: Node) -> None:
+            for part, _ in group.parts:
+                if part not in found:
+                    found[part] = None
+                    if part.parts:
+                        visit(part)
+
+        visit(self)
+        spend(PYTHON_STEPS * len(found) / 2)
+        return list(found)
+
+    def leaves(self) -> list["Node"]:
+        """Those of `below` that are leaves."""
+        return [node for node in self.below() if not node.members]

@@ -52,7 +52,7 @@ def integrate(panels_at: Callable[[Array], tuple[Array, Array]], edges: Array, k
     """
     points, weights, tail, _ = rule()
     starts, widths = edges[:-1], np.diff(edges)
-    total = np.zeros(1)
+    total: Array = np.zeros(1)
     for _ in range(_MAX_ROUNDS):
         values, watched = panels_at(starts[:, None] + widths[:, None] * points)
         areas = values @ weights * widths
@@ -83,6 +83,8 @@ def mean_life_hours(curve: Curve, horizon_hours: float) -> float:
     # Panels are narrow around the peak of t R(t), and wide in the early part, where it is close to t.
     marks = {first, last, *range(peak + 2, last, 2), *(peak + offset for offset in (-14, -8, -4, -1, 0, 1))}
     edges = log_times[sorted(mark for mark in marks if first <= mark <= last)]
+    if last - first <= 4:  # a steep fall, which would need these halvings anyway
+        edges = np.linspace(edges[0], edges[-1], 4 * (last - first) + 1)
 
     def panels_at(points: Array) -> tuple[Array, Array]:
         hours = np.exp(points)

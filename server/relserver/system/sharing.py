@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from relserver.system.factoring import Formula
-from relserver.system.limits import PYTHON_STEPS, spend
+from relserver.system.limits import PYTHON_STEPS, SHARING_STEPS, TooMuchWorkError, at_most, spend
 from relserver.system.model import Block
-from relserver.system.node import Input, Node, Wiring
+from relserver.system.node import Node, Wiring
+from relserver.system.validation import block_error
 
 
 def find_ties(blocks: Sequence[Block]) -> tuple[set[str], set[str]]:
@@ -35,7 +36,7 @@ def find_ties(blocks: Sequence[Block]) -> tuple[set[str], set[str]]:
 def wire_tied(group: Node) -> Wiring:
     """The wiring of a group with shared units among or inside its members."""
     formula = Formula()
-    inputs: list[Input] = []
+    inputs: list[tuple[Node, int, tuple[str, ...]]] = []
     common: dict[Node, int] = {}
 
     def vote(node: Node, units: int, path: tuple[str, ...]) -> int:
@@ -49,8 +50,14 @@ def wire_tied(group: Node) -> Wiring:
         if node.is_open:
             body = vote(node, units, path)
         else:
-            inputs.append(Input(node, units, path))
+            inputs.append((node, units, path))
             body = formula.new_input()
         return common.setdefault(node, formula.shared(body)) if node.is_common else body
 
-    return Wiring(formula.circuit(vote(group, 1, ())), inputs)
+    try:
+        with at_most(SHARING_STEPS):
+            circuit = formula.circuit(vote(group, 1, ()))
+    except TooMuchWorkError:
+        problem = f"its {len(common):,} shared units tie its members in too many ways to evaluate exactly"
+        raise block_error(group.block, "shared", problem, TooMuchWorkError) from None
+    return Wiring(circuit, *zip(*inputs, strict=True))

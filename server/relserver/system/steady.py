@@ -6,6 +6,7 @@ length of such an outage is still an ordinary number.
 
 import math
 from collections.abc import Iterable, Sequence
+from operator import add, mul, sub, truediv
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from relserver.system.votes import Array, binomial_terms, log_choose
 NEVER = -1e200
 """The logarithm of 0. It is finite so that it can be multiplied by a count of 0."""
 _LOG_HALF = math.log(0.5)
+_MOST_IN_PYTHON = 150
 _DIGITS_LOST = -1e8  # the difference of two logarithms below this has fewer than 8 digits
 
 
@@ -86,7 +88,7 @@ def harmonic_hours(counts: Sequence[int], hours: Sequence[float]) -> float:
     """1 / Σ (count / hours): the mean time to the first of several events."""
     if len(hours) == 1:
         return hours[0] / counts[0]
-    rate = math.fsum([count / each for count, each in zip(counts, hours, strict=True)])
+    rate = math.fsum(map(truediv, counts, hours))
     return 1 / rate if rate else math.inf
 
 
@@ -99,8 +101,12 @@ def vote(k: int, counts: Sequence[int], members: Sequence[Steady]) -> Steady:
     failures = sum(counts) - k + 1
     if failures == 1:
         return members[0] if k == 1 else _series(counts, members)
+    if k == 1:
+        return _series(counts, members, is_mirrored=True)
     if k < failures:
         return vote(failures, counts, [member.mirrored() for member in members]).mirrored()
+    if max(counts) == 1 and failures <= _MOST_IN_PYTHON and (found := _unlike(failures, members)):
+        return found
     tallies = sorted((_Tally.like(failures, *pair) for pair in zip(counts, members, strict=True)), key=_Tally.size)
     last, rest = tallies.pop(), tallies.pop() if tallies else _Tally(np.zeros(1), np.full(1, NEVER))
     for tally in tallies:
@@ -117,22 +123,45 @@ def vote(k: int, counts: Sequence[int], members: Sequence[Steady]) -> Steady:
     return from_logs(_log_total(rest.failed + fewer), _log_total(rest.failed + at_least), frequency)
 
 
-def _series(counts: Sequence[int], members: Sequence[Steady]) -> Steady:
-    """A = Π A_i and 1 / MTBF = Σ 1 / MTBF_i."""
-    spend(PYTHON_STEPS * (3 + len(members)))
-    pairs = list(zip(counts, members, strict=True))
-    log_up = max(NEVER, sum([count * member.log_up for count, member in pairs]))
+def _unlike(failures: int, members: Sequence[Steady]) -> Steady | None:
+    """The same as `_Tally` gives, but sooner, in plain probabilities. None where these underflow."""
+    spend(len(members) * (PYTHON_STEPS + 150 * failures))
+    if any(member.log_frequency is None for member in members):
+        return None
+    # By the number of units down: its probability, and the frequency of one more failure.
+    failed, flow, down = [1.0] + [0.0] * (failures - 1), [0.0] * failures, 0.0
+    for member in members:
+        p, q, frequency = math.exp(member.log_up), math.exp(member.log_down), math.exp(member.log_frequency or 0.0)
+        down += failed[-1] * q
+        for j in range(failures - 1, 0, -1):
+            flow[j] = flow[j] * p + flow[j - 1] * q + failed[j] * frequency
+            failed[j] = failed[j] * p + failed[j - 1] * q
+        flow[0], failed[0] = flow[0] * p + failed[0] * frequency, failed[0] * p
+    figures = sum(failed), down, flow[-1]
+    return from_logs(*map(math.log, figures)) if min(figures) > 1e-200 else None
+
+
+def _series(counts: Sequence[int], members: Sequence[Steady], *, is_mirrored: bool = False) -> Steady:
+    """A = Π A_i and 1 / MTBF = Σ 1 / MTBF_i. Mirrored, for a parallel group, the same holds of U and the MTTR."""
+    log_ups, log_downs, log_frequencies, up_hours, down_hours = zip(*members, strict=True)
+    if is_mirrored:
+        log_ups, log_downs, up_hours = log_downs, log_ups, down_hours
+    log_up = max(NEVER, sum(map(mul, counts, log_ups)))
     if log_up < -1e-20:
         log_down = math.log(-math.expm1(log_up)) if log_up > _LOG_HALF else math.log1p(-math.exp(log_up))
     else:
-        log_down = log_sum([math.log(count) + member.log_down for count, member in pairs])
-    log_rates = [math.log(n) + each.log_frequency - each.log_up for n, each in pairs if each.log_frequency is not None]
-    if len(log_rates) < len(members):
-        return Steady(log_up, log_down)
-    up_hours = harmonic_hours(counts, [member.up_hours for member in members])
-    log_frequency = log_up + log_sum(log_rates)
-    down_hours = exp(log_down - log_frequency) if log_down > _DIGITS_LOST else math.nan
-    return Steady(log_up, log_down, log_frequency, up_hours, down_hours)
+        log_down = log_sum(map(add, map(math.log, counts), log_downs))
+    log_frequency, hours, other_hours = None, math.nan, math.nan
+    if None not in log_frequencies:
+        hours = harmonic_hours(counts, up_hours)
+        if 0 < hours < 1e290:
+            log_frequency = log_up - math.log(hours)
+        else:
+            log_frequency = log_up + log_sum(map(add, map(math.log, counts), map(sub, log_frequencies, log_ups)))
+        other_hours = exp(log_down - log_frequency) if log_down > _DIGITS_LOST else math.nan
+    if is_mirrored:
+        return Steady(log_down, log_up, log_frequency, other_hours, hours)
+    return Steady(log_up, log_down, log_frequency, hours, other_hours)
 
 
 class _Tally(NamedTuple):

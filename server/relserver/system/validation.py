@@ -65,21 +65,20 @@ def check_block_count(count: int) -> None:
 def check_system(system: System) -> Diagram:
     """The blocks in use, in an order in which they can be evaluated."""
     check_block_count(len(system.blocks))
-    mentions = sum(len(block.members) for block in system.blocks)
-    if mentions > limits.MAX_MENTIONS:
-        raise LimitError(f"the groups list {mentions:,} members; the limit is {limits.MAX_MENTIONS:,}", "system.blocks")
-    by_name: dict[str, Block] = {}
+    by_name = {block.name: block for block in system.blocks}
+    mentioned = [member.name for block in system.blocks for member in block.members]
+    if len(mentioned) > limits.MAX_MENTIONS:
+        problem = f"the groups list {len(mentioned):,} members; the limit is {limits.MAX_MENTIONS:,}"
+        raise LimitError(problem, "system.blocks")
     for block in system.blocks:
         _check_name(block.name, "system.blocks.name")
-        if block.name in by_name:
+        if by_name[block.name] is not block:
             raise block_error(block, "name", "two blocks have this name")
-        by_name[block.name] = block
-    for block in system.blocks:
         _check_kind(block, by_name)
         check_options(block)
     everything = members_first(by_name, by_name)  # finds a loop anywhere, which would otherwise hide the top
-    top = _find_top(system, by_name)
-    used = everything if len(by_name) == 1 else members_first([top], by_name)
+    top = _find_top(system, by_name, set(mentioned))
+    used = members_first([top], by_name) if system.top else everything
     return Diagram(tuple(used.values()), tuple(name for name in by_name if name not in used))
 
 
@@ -98,12 +97,11 @@ def _suggestion(name: str, names: Iterable[str]) -> str:
     return f'; did you mean "{by_folded[near[0]]}"?' if near else ""
 
 
-def _find_top(system: System, by_name: Mapping[str, Block]) -> str:
+def _find_top(system: System, by_name: Mapping[str, Block], mentioned: set[str]) -> str:
     if system.top:
         if system.top not in by_name:
             raise InputError(f'top "{system.top}" is not a block{_suggestion(system.top, by_name)}', "system.top")
         return system.top
-    mentioned = {member.name for block in system.blocks for member in block.members}
     tops = [name for name in by_name if name not in mentioned]
     if len(tops) > 1:
         raise InputError(
@@ -116,24 +114,29 @@ def _find_top(system: System, by_name: Mapping[str, Block]) -> str:
 def members_first(roots: Iterable[str], by_name: Mapping[str, Block]) -> dict[str, Block]:
     """The roots and the blocks below them, each after its members. Refuses loops and too deep a nesting."""
     depths: dict[str, int] = {}
-    for root in roots:
-        trail = {root: iter(by_name[root].members)}
-        while trail:
-            name = next(reversed(trail))
-            member = next((m.name for m in trail[name] if m.name not in depths), None)
-            if member is None:
-                depths[name] = 1 + max((depths[m.name] for m in by_name[name].members), default=0)
-                if depths[name] > limits.MAX_DEPTH:
-                    problem = f"blocks are nested more than {limits.MAX_DEPTH} deep"
-                    raise block_error(by_name[name], "members", problem, LimitError)
-                del trail[name]
-            elif member in trail:
-                loop = list(trail)[list(trail).index(member) :]
+    trail: list[str] = []
+
+    def visit(name: str) -> int:
+        depth = 1
+        if members := by_name[name].members:
+            if name in trail:
+                loop = trail[trail.index(name) :]
                 shown = loop if len(loop) <= _NAMES_SHOWN else [*loop[:_NAMES_SHOWN], "..."]
-                problem = f"it contains itself, in the loop {' -> '.join([*shown, member])}"
-                raise block_error(by_name[member], "members", problem)
-            else:
-                trail[member] = iter(by_name[member].members)
+                problem = f"it contains itself, in the loop {' -> '.join([*shown, name])}"
+                raise block_error(by_name[name], "members", problem)
+            trail.append(name)
+            if len(trail) < limits.MAX_DEPTH:
+                depth += max([depths.get(member.name) or visit(member.name) for member in members])
+            if len(trail) + max(depth - 1, 1) > limits.MAX_DEPTH:
+                problem = f"the blocks below it are nested more than {limits.MAX_DEPTH} deep"
+                raise block_error(by_name[trail[0]], "members", problem, LimitError)
+            trail.pop()
+        depths[name] = depth
+        return depth
+
+    for root in roots:
+        if root not in depths:
+            visit(root)
     return {name: by_name[name] for name in depths}
 
 
@@ -146,8 +149,8 @@ def _size_problem(word: str, value: float) -> str:
 
 
 def _check_size(block: Block, field: str, word: str, value: float) -> None:
-    if problem := _size_problem(word, value):
-        raise block_error(block, field, problem)
+    if not limits.SMALLEST <= value <= limits.LARGEST:
+        raise block_error(block, field, _size_problem(word, value))
 
 
 def _check_share(block: Block, field: str, word: str, value: float) -> None:
@@ -157,10 +160,13 @@ def _check_share(block: Block, field: str, word: str, value: float) -> None:
 
 def _check_kind(block: Block, by_name: Mapping[str, Block]) -> None:
     match kind := block.kind:
-        case ConstantRate(given_mtbf_hours=None):
-            _check_size(block, "failure_rate_fpmh", "failure rate (fpmh)", kind.rate_fpmh)
-        case ConstantRate(given_mtbf_hours=hours) if hours is not None:
-            _check_size(block, "mtbf_hours", "mtbf", hours)
+        case ConstantRate():
+            if kind.given_mtbf_hours is None:
+                _check_size(block, "failure_rate_fpmh", "failure rate (fpmh)", kind.rate_fpmh)
+            else:
+                _check_size(block, "mtbf_hours", "mtbf", kind.given_mtbf_hours)
+        case Series() | Parallel() | KOfN() | Standby():
+            _check_group(block, kind, by_name)
         case FixedReliability():
             _check_share(block, "reliability", "reliability", kind.probability)
         case FixedAvailability():
@@ -172,20 +178,19 @@ def _check_kind(block: Block, by_name: Mapping[str, Block]) -> None:
                 raise block_error(block, "weibull.shape", f"weibull shape {kind.shape:.12g} must be between {span}")
         case Markov():
             _check_markov(block, kind)
-        case Series() | Parallel() | KOfN() | Standby():
-            _check_group(block, kind, by_name)
 
 
 def _check_group(block: Block, group: Group, by_name: Mapping[str, Block]) -> None:
     if not group.members:
         raise block_error(block, "members", "it has no members")
+    units = 0
     for member in group.members:
+        units += member.count
         if member.name not in by_name:
             problem = f'member "{member.name}" is not a block{_suggestion(member.name, by_name)}'
             raise block_error(block, "members.name", problem)
         if member.count < 1:
             raise block_error(block, "members.count", f'the count {member.count} of "{member.name}" must be 1 or more')
-    units = sum(member.count for member in group.members)
     if units > limits.MAX_UNITS:
         problem = f"it has {units:,} members; the limit is {limits.MAX_UNITS:,}"
         raise block_error(block, "members.count", problem, LimitError)
@@ -226,6 +231,7 @@ def check_options(block: Block) -> None:
     kind = block.kind
     if block.mttr_hours is not None:
         _check_size(block, "mttr_hours", "mttr", block.mttr_hours)
+    if block.mttr_hours is not None and type(kind) is not ConstantRate:
         given = f"mttr {block.mttr_hours:.12g}"
         if isinstance(kind, Group):
             raise block_error(block, "mttr_hours", f"{given} belongs on its leaves: a group's MTTR follows from theirs")

@@ -15,8 +15,9 @@ from relserver.system.limits import PYTHON_STEPS, spend
 
 Array = NDArray[np.float64]
 
-_LONG = 24  # from this many terms, numpy's own convolution beats a loop over the terms
-_MAX_CELLS = 2_000_000  # of a working array
+_FEW = 16
+_BATCH = 128  # unlike units that are tallied one by one, before tallies are convolved
+CELLS_IN_CACHE = 60_000
 
 
 class Odds(NamedTuple):
@@ -44,8 +45,8 @@ def _fewer_and_at_least(m: int, counts: Sequence[int], p: Array, q: Array) -> tu
     spend(6 * PYTHON_STEPS + 10 * p.size)
     if m == 1:
         return _none_and_any(counts, p, q)
-    rows = sum(min(count, m) + 1 for count in counts) + 10 * math.isqrt(m) + 40
-    width = max(1, _MAX_CELLS // rows)
+    rows = sum(1 if count == 1 else binomial_terms(count, m) for count in counts)
+    width = max(_FEW, CELLS_IN_CACHE // rows)
     if p.shape[1] > width:
         parts = [
             _fewer_and_at_least(m, counts, p[:, at : at + width], q[:, at : at + width])
@@ -56,11 +57,21 @@ def _fewer_and_at_least(m: int, counts: Sequence[int], p: Array, q: Array) -> tu
     if not others:
         return _tidy(last[:m].sum(axis=0), last[m])
     first = others[0]
-    needed = m - np.arange(len(first))  # the events that the second half must add
-    zero = np.zeros_like(last[:1])
-    fewer = np.concatenate([zero, last.cumsum(axis=0)])[np.minimum(needed, len(last))]
-    at_least = np.concatenate([last[::-1].cumsum(axis=0)[::-1], zero])[np.minimum(needed, len(last))]
+    needed = np.minimum(m - np.arange(len(first)), len(last))  # the events that the second half must add
+    fewer, at_least = _running_sums(last)[needed], _running_sums(last[::-1])[len(last) - needed]
     return _tidy(np.einsum("jt,jt->t", first, fewer), np.einsum("jt,jt->t", first, at_least))
+
+
+def _running_sums(rows: Array) -> Array:
+    """Row j is the sum of the first j rows."""
+    sums = np.empty((len(rows) + 1, rows.shape[1]))
+    sums[0] = 0
+    if rows.shape[1] < len(rows):
+        np.cumsum(rows, axis=0, out=sums[1:])
+    else:  # several times as fast for wide rows
+        for at, row in enumerate(rows):
+            np.add(sums[at], row, out=sums[at + 1])
+    return sums
 
 
 def _tidy(first: Array, second: Array) -> tuple[Array, Array]:
@@ -69,11 +80,12 @@ def _tidy(first: Array, second: Array) -> tuple[Array, Array]:
 
 
 def _none_and_any(counts: Sequence[int], p: Array, q: Array) -> tuple[Array, Array]:
-    if max(counts) == 1 and len(counts) <= _LONG:
-        none, some = q[0], p[0]
+    if max(counts) == 1 and (len(counts) <= _FEW or p.shape[1] > 8 * _FEW):
+        none, some = q[0].copy(), p[0].copy()
         for row in range(1, len(counts)):
-            none, some = none * q[row], some + none * p[row]
-        return _tidy(none, some)
+            some += none * p[row]
+            none *= q[row]
+        return none, np.minimum(some, 1.0, out=some)
     log_none = np.asarray(counts, dtype=float) @ log_of(q, p)
     return np.exp(log_none), -np.expm1(log_none) + 0.0
 
@@ -112,17 +124,37 @@ def _like_tally(m: int, n: int, p: Array, q: Array) -> Array:
     return terms[: m + 1]
 
 
+def _unlike_tallies(m: int, p: Array, q: Array) -> list[Array]:
+    """The tallies of single units, which are dealt into batches of one size that are worked out side by side."""
+    units, times = p.shape
+    batches = 1 if units <= _FEW else max(2, math.ceil(units / _BATCH))
+    if filler := -units % batches:
+        p, q = np.vstack([p, np.zeros((filler, times))]), np.vstack([q, np.ones((filler, times))])
+    p, q = p.reshape(-1, batches * times), q.reshape(-1, batches * times)
+    tally = np.zeros((min(len(p), m) + 1, batches * times))
+    spend(len(p) * (5 * PYTHON_STEPS + tally.size))
+    scratch = np.empty_like(tally)
+    # Where no unit is all but sure of its event, Π q is taken out as a factor, which saves a third of the work.
+    none = q.prod(axis=0)
+    is_factored = len(p) <= m and none.min() > 1e-290
+    tally[0], p = 1, p / q if is_factored else p
+    for row in range(len(p)):
+        live = tally[: min(row + 1, m)]
+        moved = np.multiply(live, p[row], out=scratch[: len(live)])
+        if not is_factored:
+            live *= q[row]
+        tally[1 : len(live) + 1] += moved
+    if is_factored:
+        tally *= none
+    return [tally[:, at : at + times] for at in range(0, batches * times, times)]
+
+
 def _two_tallies(m: int, counts: Sequence[int], p: Array, q: Array) -> list[Array]:
-    """The tallies of the units in two halves, or in one if they are all alike."""
+    """The tallies of the units in two halves, or in one if they are few or all alike."""
     tallies = [_like_tally(m, count, p[row], q[row]) for row, count in enumerate(counts) if count > 1]
     singles = [row for row, count in enumerate(counts) if count == 1]
-    batch = np.stack([q[singles], p[singles]] if tallies else [q, p])  # events, unit, time
-    while batch.shape[1] > 2 and len(batch) < _LONG:
-        half = batch.shape[1] // 2
-        if batch.shape[1] % 2:
-            tallies.append(batch[:, -1])
-        batch = _fold(m, _product(batch[:, :half], batch[:, half : 2 * half]))
-    tallies += [batch[:, unit] for unit in range(batch.shape[1])]
+    if singles:
+        tallies += _unlike_tallies(m, p[singles], q[singles]) if tallies else _unlike_tallies(m, p, q)
     while len(tallies) > 2:
         tallies.sort(key=len, reverse=True)
         tallies.append(_fold(m, _product(tallies.pop(), tallies.pop())))
@@ -139,18 +171,17 @@ def _product(short: Array, long: Array) -> Array:
     """The distribution of the sum of two counts: a convolution along the first axis."""
     if len(short) > len(long):
         short, long = long, short
-    if len(short) >= 4 * _LONG:
+    if len(short) >= _BATCH // 2:
         columns = []
         for first, second in zip(short.T.copy(), long.T.copy(), strict=True):
             spend(5 * PYTHON_STEPS + len(short) * len(long) / 3)
             columns.append(np.convolve(first, second))
         return np.array(columns).T
-    spend(10 * PYTHON_STEPS + len(short) * long.size)
-    margin = len(short) - 1
-    padded = np.zeros((len(long) + 2 * margin, *long.shape[1:]))
-    padded[margin : margin + len(long)] = long
-    shape, strides = (len(short), len(long) + margin, *long.shape[1:]), (padded.strides[0], *padded.strides)
-    return np.einsum("i...,ij...->j...", short[::-1], np.ndarray(shape, buffer=padded, strides=strides))  # type: ignore[no-any-return]
+    spend(len(short) * (3 * PYTHON_STEPS + 2 * long.size))
+    product = np.zeros((len(short) + len(long) - 1, long.shape[1]))
+    for shift, row in enumerate(short):
+        product[shift : shift + len(long)] += row * long
+    return product
 
 
 def decisive(k: int, counts: Sequence[int], members: Odds) -> Array:

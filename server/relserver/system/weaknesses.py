@@ -24,15 +24,15 @@ _TOO_LONG = "it would take too long to work out exactly"
 _IMPORTANCES = ("birnbaum", "criticality")
 _FIGURES = (*_IMPORTANCES, "failure_share", "downtime_share")
 _NO_UNIT = (
-    "it is given for independent units: not for a group that shares a unit with the rest, nor within a group with "
-    "standby, beta or crews, nor where failures are too rare for a double"
+    "some blocks have none: a group that shares a unit with the rest, one whose failures are too rare for a double, "
+    "and the members of a group with standby, beta or crews"
 )
 
 
 @contextmanager
-def _attempt(absent: dict[str, str], *names: str) -> Iterator[None]:
+def _attempt(absent: dict[str, str], *names: str, steps: float = EXTRA_STEPS) -> Iterator[None]:
     try:
-        with Allowance(EXTRA_STEPS / 2).charged():
+        with Allowance(steps).charged():
             yield
     except InputError:
         absent.update(dict.fromkeys(names, _TOO_LONG))
@@ -46,7 +46,7 @@ def find_weaknesses(diagram: Diagram, evaluation: Evaluation, nodes: Mapping[str
         return Weaknesses(absent=dict.fromkeys(names, top.no_rate))
     absent: dict[str, str] = {}
     places: list[Place] = []
-    with _attempt(absent, "blocks", "weakest_link"):
+    with _attempt(absent, "blocks", "weakest_link", steps=4 * EXTRA_STEPS):
         if evaluation.method == "classic" and top.has_shortcut:
             unchanged = {name: node for name, node in nodes.items() if not node.has_shortcut}
             top = build(diagram.blocks, replace(evaluation, method="exact"), unchanged)[top.name]
@@ -56,7 +56,7 @@ def find_weaknesses(diagram: Diagram, evaluation: Evaluation, nodes: Mapping[str
     listed.sort(key=lambda place: (-round(place.criticality or 0, 12), -(place.failure_share or 0)))
     for name in _FIGURES:
         if name not in absent and any(getattr(place, name) is None for place in listed):
-            absent[name] = _NO_UNIT if top.steady else f"{_NO_UNIT}, nor within a repaired member"
+            absent[name] = _NO_UNIT if top.steady else f"{_NO_UNIT}, or of a repaired redundant group"
     spares = _spares(diagram, evaluation, nodes, listed, absent)
     single_points: list[Cut] = []
     with _attempt(absent, "single_points_of_failure"):
@@ -67,15 +67,17 @@ def find_weaknesses(diagram: Diagram, evaluation: Evaluation, nodes: Mapping[str
     return Weaknesses(
         measure="unavailability" if top.steady else "unreliability" if top.life else "",
         weakest_link=weakest_link,
-        blocks=tuple(
-            Importance(p.node.name, p.path, p.node.is_leaf, *(getattr(p, name) for name in _FIGURES), spares.get(p))  # type: ignore[call-arg,arg-type]
-            for p in listed
-        ),
+        blocks=tuple(_importance(place, spares.get(place)) for place in listed),
         single_points_of_failure=tuple(dict.fromkeys(name for cut in single_points for (name, _), _ in cut.units)),
         cut_sets=_named(cuts),
         cut_sets_truncated=finder.is_truncated or "cut_sets" in absent,
         absent=absent,
     )
+
+
+def _importance(place: Place, spared: BlockResult | None) -> Importance:
+    figures = {name: getattr(place, name) for name in _FIGURES}
+    return Importance(place.node.name, place.path, place.node.is_leaf, with_spare=spared, **figures)
 
 
 def _rate(places: Sequence[Place], mission_hours: float, absent: dict[str, str]) -> str:
