@@ -1,6 +1,6 @@
 """Times the optimiser on seeded systems of 50 subsystems: python benchmarks/optimize.py
 
-Each call goes through an embedded server. Times are the process's CPU seconds, so a busy machine does not move them much.
+Each call goes through an embedded server. Times are the process's CPU seconds, which a busy machine hardly moves.
 """
 
 import os

@@ -56,7 +56,7 @@ def command(
         evaluation=evaluation,
         conditions=conditions,
         target=Target(**required),
-        by=by,
+        by=by or "",
     )
     with target.connect() as connection, naming_file(files):
         response = connection.analysis.Allocate(request)

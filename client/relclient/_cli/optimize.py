@@ -66,7 +66,7 @@ def command(
         conditions=conditions,
         target=Target(**required),
         budget=budget,
-        maximize=maximize,
+        maximize=maximize or "",
         max_spares=max_spares,
     )
     if out:

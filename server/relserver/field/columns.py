@@ -82,8 +82,12 @@ class _Roles:
         ordered = sorted(self.taken.items(), key=lambda item: item[1])
         return {role: Column(at, self._header[at], _hours_per_unit(self._header[at])) for role, at in ordered}
 
+    def cells(self, at: int) -> list[str]:
+        """A sample of a column's cells that say anything."""
+        return [row[at] for row in self._below if at < len(row) and row[at].casefold() not in vocabulary().unknown]
+
     def _mostly(self, at: int, fits: Callable[[str], bool]) -> bool:
-        cells = [row[at] for row in self._below if at < len(row) and row[at].casefold() not in vocabulary().unknown]
+        cells = self.cells(at)
         return 2 * sum(map(fits, cells)) >= len(cells)
 
 
@@ -91,17 +95,18 @@ def _total_roles(roles: _Roles) -> _Roles:
     roles.take("population", fits=_is_figure)
     for role in (*HOURS_ROLES, "downtime"):
         roles.take(role, fits=lambda cell: _is_figure(cell) or not looks_like_date(cell))
-    roles.take("failures", fits=_is_count)
+    for at in roles.named("failures", _is_count):
+        if any(map(_is_figure, roles.cells(at))):  # An empty "Failed" may be for dates.
+            roles.taken.setdefault("failures", at)
     for role in ("unit", "period", "year"):
         roles.take(role)
     return roles
 
 
 def _report_roles(roles: _Roles) -> dict[str, Column]:
-    for role in ("observed_from", "observed_to", "restored"):
-        roles.take(role, fits=looks_like_date)
-    roles.take("failed", fits=looks_like_date)
-    roles.take("failed", "date", looks_like_date)
+    for role in ("observed_from", "observed_to", "restored", "failed"):
+        roles.take(role, fits=_is_date)
+    roles.take("failed", "date", _is_date)
     for at in roles.named("clock", is_clock):
         roles.taken.setdefault("restored_time" if roles.taken.get("restored") == at - 1 else "failed_time", at)
     roles.take("failed_time", "failed", is_clock)
@@ -120,6 +125,10 @@ def _is_figure(cell: str) -> bool:
 
 def _is_count(cell: str) -> bool:
     return cell.casefold() in vocabulary().nothing or (_is_figure(cell) and not looks_like_date(cell))
+
+
+def _is_date(cell: str) -> bool:
+    return cell.casefold() in vocabulary().nothing or looks_like_date(cell)
 
 
 def _names(header: str) -> set[str]:

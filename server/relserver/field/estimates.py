@@ -137,7 +137,7 @@ def _observe(unit: str, period: str, tally: Tally, criteria: Criteria) -> Observ
     checkpoint()
     hours = tally.up_hours + tally.down_hours
     lower, upper = mtbf_bounds_hours(tally.up_hours, tally.failures, criteria.confidence)
-    absent = {}
+    absent: dict[str, str] = {}
     if not tally.failures:
         absent |= dict.fromkeys(("mtbf_hours", "mtbf_upper_hours", "mttr_hours"), "there was no failure")
     elif not tally.timed_failures:

@@ -125,10 +125,10 @@ def _hours_in(unit: str, text: str) -> float:
         raise ValueError(f'"{text}" is not a time: write a number of hours, or add min, h or d') from None
 
 
-def read_lines(name: str, tables: Tables, settings: Settings, remarks: Remarks) -> list[Line]:
-    """The rows of every sheet that is a log, but for titles, repeated headers and sums."""
+def read_lines(name: str, tables: Tables, settings: Settings, remarks: Remarks) -> tuple[str, list[Line]]:
+    """The log's form, and the rows of every sheet that is a log, but for titles, repeated headers and sums."""
     lines: list[Line] = []
-    found = False
+    forms = set()
     for sheet in tables.sheets:
         is_wanted = not sheet.hidden or len(tables.sheets) == 1
         header = _find_header(sheet, settings) if is_wanted else None
@@ -136,16 +136,18 @@ def read_lines(name: str, tables: Tables, settings: Settings, remarks: Remarks) 
             reason = "has no header of a field log" if is_wanted else "is hidden"
             remarks.warn(f'sheet "{shorten(sheet.name)}" {reason}, and was passed over')
             continue
-        found = True
         upright, start, layout = header
+        forms.add(layout.form)
         mark = _decimal_mark(upright.rows[start + 1 :], layout, tables.separator, remarks)
         table = Table(name, sheet.name if len(tables.sheets) > 1 else "", layout, mark, upright is not sheet)
         lines.extend(_body(table, upright, start, remarks))
-    if not found:
+    if not forms:
         raise _no_header(name, tables.sheets[0], settings)
-    if not lines:
+    if len(forms) > 1:
+        raise InputError(f"{name}: it has both period totals and trouble reports: choose one with --sheet", "sheet")
+    if not lines and forms == {TOTALS}:
         raise InputError(f"{name}: there are no rows under the header", "content")
-    return lines
+    return forms.pop(), lines
 
 
 def _find_header(sheet: Sheet, settings: Settings) -> tuple[Sheet, int, Layout] | None:
@@ -205,7 +207,7 @@ def _is_sum(line: Line) -> bool:
     totals = vocabulary().totals
     labels = [next(filter(None, line.cells)), line.text("unit"), line.text("period"), line.text("year")]
     when = line.text("failed") or line.text("period")
-    if any(key(label) in totals for label in labels):
+    if any(key(label) in totals for label in labels) or not totals.isdisjoint(words(line.text("unit"))[-1:]):
         return True
     return not totals.isdisjoint(words(when or " ".join(labels))) and (line.has("period") or line.has("failed"))
 

@@ -22,10 +22,7 @@ def read_record(name: str, content: bytes, settings: Settings) -> Record:
     remarks = Remarks(name)
     for note in (tables.format, *tables.notes):
         remarks.note(note)
-    lines = read_lines(name, tables, settings, remarks)
-    form = lines[0].table.layout.form
-    if any(line.table.layout.form != form for line in lines):
-        raise InputError(f"{name}: it has both period totals and trouble reports: choose one with --sheet", "sheet")
+    form, lines = read_lines(name, tables, settings, remarks)
     order = _date_order(lines, settings.date_order.lower(), remarks)
     if form != TOTALS:
         entries = read_reports(lines, order, settings, remarks)

@@ -38,7 +38,7 @@ class _History:
 
 
 def read_reports(lines: Sequence[Line], date_order: str, settings: Settings, remarks: Remarks) -> list[Entry]:
-    histories = _histories(lines, date_order, remarks)
+    histories = _histories(lines, date_order, remarks) or {UNNAMED: _History()}
     start, end = _window(histories, settings, remarks)
     _add_fleet(histories, settings.fleet, remarks)
     entries: list[Entry] = []
@@ -129,23 +129,23 @@ def _window(histories: dict[str, _History], settings: Settings, remarks: Remarks
     """The time for which units are observed, but for those with dates of their own."""
     times = [at for history in histories.values() for at in history.observed.values()]
     failures = [outage.start for history in histories.values() for outage in history.outages]
-    if not times and not failures:
-        raise InputError(f"{remarks.file}: there are no reports under the header", "content")
-    earliest, latest = min(times + failures), max(failures + [at - timedelta(seconds=1) for at in times])
-    start = _setting("start", settings.start).at if settings.start else datetime(earliest.year, earliest.month, 1)
-    end = _next_month(latest)
+    if not (times or failures or (settings.start and settings.end)):
+        raise InputError(f"{remarks.file}: there are no reports: if nothing failed, give --start and --end", "content")
+    start = _setting("start", settings.start).at if settings.start else _month_start(min(times + failures))
     if settings.end:
         last = _setting("end", settings.end)
         end = last.at if last.has_time else last.at + _DAY
+    else:
+        end = _next_month(max(failures + [at - timedelta(seconds=1) for at in times]))
     if end <= start:
         raise InputError(f"the observation starts on {start:%Y-%m-%d}, which is after its end", "start")
     for given, role, guess in (
-        (settings.start, "observed_from", f"start on {start:%Y-%m-%d}, with the month of its first date: give --start"),
-        (settings.end, "observed_to", f"end on {end - _DAY:%Y-%m-%d}, with the month of its last date: give --end"),
+        (settings.start, "observed_from", f"started on {start:%Y-%m-%d}, with the first date's month: give --start"),
+        (settings.end, "observed_to", f"ended on {end - _DAY:%Y-%m-%d}, with the last date's month: give --end"),
     ):
         if not given and any(role not in history.observed for history in histories.values()):
             column = role.replace("_", " ").capitalize()
-            remarks.warn(f'the MTBF rests on a guess that the observation would {guess}, or a column "{column}"')
+            remarks.warn(f'the MTBF rests on a guess that the observation {guess}, or a column "{column}"')
     return start, end
 
 
@@ -160,7 +160,7 @@ def _setting(name: str, text: str) -> Moment:
 
 def _add_fleet(histories: dict[str, _History], fleet: int | None, remarks: Remarks) -> None:
     if fleet is None:
-        if all(history.outages for history in histories.values()):
+        if all(history.outages or not history.observed for history in histories.values()):
             named = "one unit" if len(histories) == 1 else f"the {len(histories):,} units that it names"
             remarks.warn(f"it was taken to cover {named}; if there are others that never failed, give --fleet")
     elif fleet < len(histories):
@@ -201,6 +201,10 @@ def _months(start: datetime, end: datetime) -> Iterator[tuple[Period, float]]:
         stop = min(_next_month(start), end)
         yield Period(start.year, start.month), (stop - start) / _HOUR
         start = stop
+
+
+def _month_start(at: datetime) -> datetime:
+    return datetime(at.year, at.month, 1)
 
 
 def _next_month(at: datetime) -> datetime:

@@ -1,10 +1,12 @@
 """Period totals: a row gives a unit's hours, downtime and failures in one period."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from relserver.cancellation import checkpoint
 from relserver.field.columns import HOURS_ROLES
 from relserver.field.dates import parse_period
+from relserver.field.estimates import add_up
 from relserver.field.lines import Line, Remarks
 from relserver.field.model import Entry, Period, Tally
 from relserver.field.units import with_units
@@ -13,7 +15,7 @@ _FIGURES = (*HOURS_ROLES, "downtime", "failures")
 
 
 def read_totals(lines: Sequence[Line], date_order: str, remarks: Remarks) -> list[Entry]:
-    entries = []
+    entries, used = [], []
     labelled: dict[tuple[str, Period | str], Line] = {}
     year = ""
     for unit, line in with_units(_with_figures(lines, remarks), remarks):
@@ -28,11 +30,22 @@ def read_totals(lines: Sequence[Line], date_order: str, remarks: Remarks) -> lis
         if period.month:
             labelled[unit, Period(period.year)] = line
         entries.append(Entry(unit, period, _tally(line, remarks)))
+        used.append(line)
     for (unit, when), line in labelled.items():
         if isinstance(when, Period) and (whole := labelled.get((unit, str(when)))):
             role = "period" if whole.text("period") else "year"
             raise whole.error(role, f'"{when}" covers the month in {line.place}: give the year or its months, not both')
+    _warn_of_sum(entries, used, remarks)
     return entries
+
+
+def _warn_of_sum(entries: Sequence[Entry], lines: Sequence[Line], remarks: Remarks) -> None:
+    """A row of sums may have any label, such as "Fleet"."""
+    if len(entries) > 2:
+        total = add_up(entries)
+        for (_, _, tally), line in zip(entries, lines, strict=True):
+            if 2 * tally.failures == total.failures and math.isclose(2 * tally.up_hours, total.up_hours):
+                remarks.warn("the row equals the sum of all the others, and was counted: delete it if it is that", line)
 
 
 def _with_figures(lines: Sequence[Line], remarks: Remarks) -> Iterator[Line]:

@@ -15,7 +15,7 @@ from relserver.planning.knapsack import COST_SLACK, Menu
 from relserver.planning.places import system_cost, with_spares
 from relserver.planning.subsystems import Subsystem
 from relserver.system import evaluate
-from relserver.system.model import Evaluation, Group, NoRate, System
+from relserver.system.model import Evaluation, NoRate, System
 
 Spares: TypeAlias = tuple[int, ...]
 """How many at each place of a subsystem."""
@@ -139,9 +139,11 @@ class Catalogue:
 
     def _scores(self, system: System) -> Array:
         goal = self._bench.goal
-        if all(isinstance(block.kind, Group | NoRate) for block in system.blocks):
-            return np.zeros(goal.size)  # As the blocks above it take it.
-        return goal.scores(evaluate(system, goal.asking(self._bench.evaluation)).system)
+        result = evaluate(system, goal.asking(self._bench.evaluation)).system
+        has_figures = {"availability", "reliability"} - result.absent.keys()
+        if not has_figures and any(isinstance(block.kind, NoRate) for block in system.blocks):
+            return np.zeros(goal.size)  # It has no rate, and the blocks above it take it as never failing.
+        return goal.scores(result)
 
 
 def shifted(spares: Spares, at: int, change: int) -> Spares:

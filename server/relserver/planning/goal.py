@@ -172,7 +172,7 @@ def _minus_log(probability: float | None, complement: float | None) -> float | N
 def _weights(grid_hours: tuple[float, ...]) -> Array:
     """The trapezoid rule in ln t, which converges exponentially. The first weight also stands for all earlier times."""
     ratio = grid_hours[1] / grid_hours[0]
-    weights = math.log(ratio) * np.array(grid_hours)
+    weights: Array = math.log(ratio) * np.array(grid_hours)
     weights[0] *= ratio / (ratio - 1)
     return weights
 

@@ -35,7 +35,7 @@ def test_what_is_no_date_is_refused(text):
 
 @pytest.mark.parametrize("text", ["01/02/2024", "1.2.24", "01-02-2024 10:00"])
 def test_day_and_month_are_never_guessed(text):
-    with pytest.raises(ValueError, match="ambiguous.*day or the month"):
+    with pytest.raises(ValueError, match=r"ambiguous.*day or the month"):
         parse_moment(text)
 
 

@@ -102,6 +102,11 @@ def test_totals_as_people_keep_them(analyze, text):
     assert figures(unit.months[0]) == (1200.5, 1.5, 2) and figures(unit) == (2000.5, 4.5, 3)
 
 
+def test_a_row_that_sums_the_others_under_any_name_is_pointed_out(analyze):
+    response = analyze(HEADER + "A,2025,100,1,1\nB,2025,200,2,3\nFleet,2025,300,3,4")
+    assert "row 4: the row equals the sum" in response.warnings[0]
+
+
 def test_columns_can_be_named(analyze):
     response = analyze("Box,T,N\nA,100,4", columns={"unit": "box", "hours": "T", "failures": "N"})
     assert (response.units[0].unit, response.units[0].mtbf_hours) == ("A", 25)
@@ -159,6 +164,17 @@ def test_units_in_service_for_part_of_the_time(analyze):
     assert [figures(unit) for unit in analyze(text, **YEAR_2025).units] == [(240, 4, 1), (744, 0, 0)]
 
 
+@pytest.mark.parametrize(
+    ("text", "fields"),
+    [
+        ("Unit,Failed,Restored\n", {**YEAR_2025, "fleet": 2}),
+        ("Unit,Failed,Restored,In service,Retired\nA,,,2025-01-01,2025-12-31\nB,-,-,2024-06-01,2025-05-31", {}),
+    ],
+)
+def test_a_fleet_with_no_report_has_a_lower_bound(analyze, text, fields):
+    assert analyze(text, **fields).pooled.mtbf_lower_hours == pytest.approx(2 * 8760 / -math.log(0.05))
+
+
 def test_a_guessed_window_is_whole_months_and_is_said(analyze):
     response = analyze("Failed,Downtime\n2025-01-20,1\n2025-02-03,2\n")
     assert response.pooled.hours == 744 + 672
@@ -174,6 +190,7 @@ def test_an_open_report_counts_as_a_failure_of_unknown_downtime(analyze):
 def test_every_row_is_counted_or_named(analyze):
     rng = random.Random(3)
     oddities = ["Total,,5,1,1", "checked by QA", "A,2031-01,,,", HEADER.strip(), ",,7,1,1", "A,Sum 2025,9,1,1"]
+    oddities.append("A total,2025,9,1,1")
     for _ in range(30):
         rows = [f"A,{1990 + n}-01,100,1,1" for n in range(6)] + rng.sample(oddities, 3)
         rng.shuffle(rows)
@@ -217,7 +234,7 @@ def test_damaged_logs_are_read_or_refused(analyze):
         (HEADER + "A,2025-01,,3,1", {}, "Hours is empty"),
         (HEADER + "A,2025-01,100,5,1,2", {}, "row 2.*shifted"),
         (HEADER + "A,2025-01,100,1,1\nA,2025,900,3,4", {}, "row 3.*covers the month in row 2"),
-        ("Unit;Hours;Failures\nA;1,200;1", {}, "may mean 1200 or 1.200"),
+        ("Unit;Hours;Failures\nA;1,200;1", {}, "may mean 1200 or 1.2"),
         ("Unit,Date,Hours,Downtime,Awarie\nA,2025-01-31,700,3,4", {}, "no header.*--column"),
         ("Unit,Date,Failures\nA,2025-01-31,4", {}, "no header"),
         (HEADER, {}, "no rows"),

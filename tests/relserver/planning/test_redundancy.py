@@ -8,7 +8,19 @@ import numpy as np
 import pytest
 
 from relapi.v1.analysis_pb2 import OptimizeRequest, Target
-from relapi.v1.system_pb2 import METHOD_CLASSIC, Block, Evaluation, Group, KOfN, Member, Standby, System, Weibull
+from relapi.v1.board_pb2 import Bom
+from relapi.v1.system_pb2 import (
+    METHOD_CLASSIC,
+    Block,
+    BoardLeaf,
+    Evaluation,
+    Group,
+    KOfN,
+    Member,
+    Standby,
+    System,
+    Weibull,
+)
 from relclient import InputError
 from relserver.planning import knapsack, search
 
@@ -264,6 +276,12 @@ def test_a_part_without_a_cost_puts_a_target_out_of_reach(client):
     plan = optimize(client, blocks, target=Target(min_mtbf_hours=500))
     assert not plan.is_met and plan.is_proven and not plan.changes
     assert "460 h" in plan.reason and "mains" in plan.reason
+
+
+def test_a_board_with_no_rate_leaves_the_rest_to_be_designed(client):
+    board = Block(name="b", board=BoardLeaf(bom=Bom(name="b.csv", content=b"Designator,Value\nZZ1,thing\n")), cost=1)
+    plan = optimize(client, [series("s", a=1, b=1), leaf("a", 100, None, 2), board], budget=6)
+    assert plan.system.is_upper_bound and (plan.cost, plan.system.mttf_hours) == pytest.approx((5, 150))
 
 
 def test_a_budget_that_is_too_small(client):
