@@ -1,7 +1,7 @@
 """What each cell of a line suggests. Cells repeat from part to part, so each is read once."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from relparts.part import Pairs, PartText
 from relparts.recognition.kinds import kinds
 from relparts.recognition.measures import measure
 from relparts.recognition.packages import find_package, packages
-from relparts.recognition.phrases import phrase_table
+from relparts.recognition.phrases import Phrase, phrase_table
 from relparts.recognition.rulebook import FULL_WEIGHT, read_pairs, read_votes, votes_by_key
 from relparts.recognition.series import Hit, pattern_table
 
@@ -19,8 +19,11 @@ MAX_CELL = 300
 _MAX_NUMBERS = 4
 _MAX_PREFIXES = 8
 _LATER_PHRASE = 0.75
+_LATER_TRUST = 0.95
 _ASIDE = 0.3
-_SHORTER_MATCH = 0.75
+_LESSER_MATCH = 0.75
+_TELLING_MATCH = 5
+"""Fewer characters than this may open a long part number by chance."""
 
 _NUMBER_LIKE = re.compile(r"(?<![A-Z\d.+#-])(?=[A-Z.-]*\d)[A-Z\d][A-Z\d.+#-]+")
 _DIGI_KEY_ENDING = r"(?:CT|TR|DKR|-[126])?-ND$"
@@ -46,6 +49,7 @@ FOOTPRINT = Source("footprint", 0.55, 0.8)
 SYMBOL = Source("symbol", 0.6, 0.6)
 NOTES = Source("notes", 0.0, 0.5)
 MAKER = Source("manufacturer", 0.0, 0.7)
+_NUMBER_CELLS = (PART_NUMBER, SUPPLIER_NUMBER)
 
 
 class Clue(NamedTuple):
@@ -62,6 +66,7 @@ class Clue(NamedTuple):
     text: str
     """The evidence, as shown to the user."""
     inputs: Pairs
+    is_series: bool
 
 
 class Cell(NamedTuple):
@@ -78,8 +83,10 @@ def _scaled(votes: str, factor: float) -> tuple[tuple[tuple[str, ...], float, fl
     return tuple((kinds()[vote.kind].path, vote.weight * factor, factor, vote.sure) for vote in read_votes(votes))
 
 
-def _cast(votes: str, factor: float, source: Source, text: str, inputs: Pairs = ()) -> list[Clue]:
-    return [Clue(*vote, source, text, inputs) for vote in _scaled(votes, factor)]
+def _cast(
+    votes: str, factor: float, source: Source, text: str, inputs: Pairs = (), is_series: bool = False
+) -> list[Clue]:
+    return [Clue(*vote, source, text, inputs, is_series) for vote in _scaled(votes, factor)]
 
 
 def _cell(clues: list[Clue], mounting: str = "") -> Cell:
@@ -91,18 +98,25 @@ def _cell(clues: list[Clue], mounting: str = "") -> Cell:
 
 
 def _rank(hit: Hit) -> tuple[float, int, int, int]:
-    return -read_votes(hit.series.votes)[0].weight, -hit.length, -hit.literal_length, hit.series.order
+    return -_weight(hit), -hit.length, -hit.literal_length, hit.series.order
 
 
-def _from_hits(hits: list[Hit], name: str, source: Source, factor: float) -> list[Clue]:
+def _weight(hit: Hit) -> float:
+    return read_votes(hit.series.votes)[0].weight
+
+
+def _from_hits(hits: list[Hit], name: str, source: Source, factor: float, is_series: bool = False) -> list[Clue]:
     """The best match, and the best of each other root: SS12 opens the names of both a diode and a switch."""
     clues: list[Clue] = []
     roots = set()
-    for hit in sorted(hits, key=_rank):
+    for hit in sorted(hits, key=_rank) if len(hits) > 1 else hits:
         root = _scaled(hit.series.votes, 1.0)[0][0][0]
         if root not in roots:
+            is_slight = is_series and hit.length < _TELLING_MATCH and len(name) > hit.length + _TELLING_MATCH
+            share = _LESSER_MATCH if roots or is_slight else 1
             text = f"{source.name} {name[:40]}: {hit.series.label}"
-            clues += _cast(hit.series.votes, factor * (_SHORTER_MATCH if roots else 1), source, text, hit.inputs())
+            inputs = hit.inputs() if hit.series.inputs else ()
+            clues += _cast(hit.series.votes, factor * share, source, text, inputs, is_series)
             roots.add(root)
     return clues
 
@@ -128,23 +142,42 @@ def _series_hits(number: str) -> list[Hit]:
     return next(filter(None, map(table.find, _spellings(number))), [])
 
 
-def _from_numbers(numbers: Iterable[str], source: Source) -> list[Clue]:
-    """The series of the first number that has one. Failing that, what a distributor's own numbering tells."""
-    listed = []
+def _from_listing(number: str, source: Source) -> list[Clue]:
+    """What a distributor's own numbering tells: often only the maker."""
+    return _from_hits(pattern_table("distributors.csv").find(number), number, source, 1.0)
+
+
+def _from_numbers(numbers: Sequence[str], source: Source) -> list[Clue]:
+    """The series of the first number that has one."""
     for number in numbers:
+        if number.endswith("-ND") and (clues := _from_listing(number, source)):
+            return clues
+        if source.series < 1 and number.partition("-")[0].rstrip("0123456789") in _package_stems():
+            continue
         hits = _series_hits(number)
-        if source.series < 1:
-            # Among other words, only a full match of a maker's series counts, and a package's name is not one.
-            hits = [hit for hit in hits if hit.length > 3 and -_rank(hit)[0] >= FULL_WEIGHT]
-            hits = [] if number.replace("-", "") in packages() else hits
+        if hits and source.series < 1:
+            # Among other words, only a fair match of a maker's series counts.
+            hits = [hit for hit in hits if hit.length > 3 and _weight(hit) >= FULL_WEIGHT]
         if hits:
-            return _from_hits(hits, number, source, source.series)
-        if source.series > 1 and (number.endswith("-ND") or source is SUPPLIER_NUMBER or source is PART_NUMBER):
-            listed.append(number)
-    for number in listed:
-        if hits := pattern_table("distributors.csv").find(number):
-            return _from_hits(hits, number, source, 1.0)
-    return []
+            return _from_hits(hits, number, source, source.series, is_series=True)
+    return _from_listing(numbers[0], source) if source in _NUMBER_CELLS else []
+
+
+@cache
+def _package_stems() -> frozenset[str]:
+    return frozenset(name.rstrip("0123456789") for name in packages()) - {""}
+
+
+@lru_cache(maxsize=4096)
+def _from_phrase(phrase: Phrase, source: Source, is_later: bool) -> list[Clue]:
+    factor = source.words * (_ASIDE if phrase.aside else 1)
+    clues = _cast(phrase.votes, factor, source, f'{source.name} says "{phrase.text}"', read_pairs(phrase.inputs))
+    if not is_later and not phrase.aside:
+        return clues
+    most = FULL_WEIGHT * factor
+    return [
+        clue._replace(weight=min(clue.weight, most) * _LATER_PHRASE, trust=clue.trust * _LATER_TRUST) for clue in clues
+    ]
 
 
 def _from_words(text: str, source: Source, table: str = "words.csv") -> tuple[list[Clue], str]:
@@ -153,28 +186,22 @@ def _from_words(text: str, source: Source, table: str = "words.csv") -> tuple[li
     mounting = ""
     named = False
     for phrase in phrase_table(table).find(text):
-        inputs = read_pairs(phrase.inputs)
-        if not phrase.votes:
-            mounting = mounting or dict(inputs).get("mounting", "")
-            continue
-        weight = read_votes(phrase.votes)[0].weight
-        factor = source.words * (_ASIDE if phrase.aside else 1)
-        cast = _cast(phrase.votes, factor, source, f'{source.name} says "{phrase.text}"', inputs)
-        if named or phrase.aside:
-            most = FULL_WEIGHT * factor
-            cast = [Clue(clue.path, min(clue.weight, most) * _LATER_PHRASE, *clue[2:]) for clue in cast]
-        clues += cast
-        named = named or weight > FULL_WEIGHT * _LATER_PHRASE
+        if phrase.votes:
+            clues += _from_phrase(phrase, source, named)
+            named = named or read_votes(phrase.votes)[0].weight > FULL_WEIGHT * _LATER_PHRASE
+        elif phrase.inputs and not mounting:
+            mounting = dict(read_pairs(phrase.inputs)).get("mounting", "")
     return clues, mounting
 
 
 def _from_quantities(text: str, source: Source) -> list[Clue]:
+    """The vote of the first quantity. In a value a frequency comes first, since "12pF 16MHz" is a crystal."""
     found = measure(text)
     votes = votes_by_key("values.csv")
-    sorts = (sort for sort in (*(("impedance", "frequency") if source is VALUE else ()), *found) if sort in found)
-    sort = next(filter(votes.__contains__, sorts), "")
-    factor = 1.0 if source is VALUE else 0.5
-    return _cast(votes[sort], factor, source, f"{source.name} {text[:40]}") if sort else []
+    for sort in ("impedance", "frequency", *found) if source is VALUE else found:
+        if sort in found and sort in votes:
+            return _cast(votes[sort], 1.0 if source is VALUE else 0.5, source, f"{source.name} {text[:40]}")
+    return []
 
 
 @lru_cache(maxsize=8192)
@@ -191,8 +218,8 @@ def _read_cell(source: Source, text: str) -> Cell:
     if source.series:
         upper = name.upper() if name.isascii() else name.upper().translate(_DASHES)
         numbers = _NUMBER_LIKE.findall(upper)[:_MAX_NUMBERS]
-        if source is PART_NUMBER or source is SUPPLIER_NUMBER:
-            numbers = list(dict.fromkeys([upper.replace(" ", ""), *numbers]))
+        if source in _NUMBER_CELLS and numbers != [upper]:
+            numbers.insert(0, upper.replace(" ", ""))
         clues += _from_numbers(numbers, source)
         if clues and source is PART_NUMBER:
             return _cell(clues)
@@ -227,17 +254,37 @@ def _read_prefixes(prefixes: tuple[str, ...]) -> Cell:
     return _cell([clue._replace(trust=clue.trust / 2) for clue in clues])
 
 
+def _names_series(cell: Cell) -> bool:
+    return bool(cell.clues) and cell.clues[0].is_series and cell.clues[0].weight >= FULL_WEIGHT
+
+
+def _best_listing(numbers: Sequence[str]) -> Cell:
+    best = Cell()
+    for number in numbers:
+        cell = _read_cell(SUPPLIER_NUMBER, number[:MAX_CELL])
+        if _names_series(cell):
+            return cell
+        best = best if best.clues else cell
+    return best
+
+
 def read_cells(text: PartText) -> list[Cell]:
-    """The line's cells that have any text, the most trusted first."""
-    cells = (
-        (PART_NUMBER, text.mpn),
-        *((SUPPLIER_NUMBER, number) for number in text.supplier_numbers[:_MAX_NUMBERS]),
+    """The line's cells that have any text, the most trusted first.
+
+    A distributor's number may be that of a second source, so one counts only where the maker's has no known series.
+    """
+    cells = [_read_cell(PART_NUMBER, text.mpn[:MAX_CELL])] if text.mpn else []
+    if text.supplier_numbers and not (cells and _names_series(cells[0])):
+        cells.append(_best_listing(text.supplier_numbers[:_MAX_NUMBERS]))
+    for source, cell in (
         (VALUE, text.value),
         (FOOTPRINT, text.footprint),
         (DESCRIPTION, text.description),
         (SYMBOL, text.symbol),
         (NOTES, text.notes),
         (MAKER, text.manufacturer),
-    )
-    read = [_read_cell(source, cell[:MAX_CELL]) for source, cell in cells if cell]
-    return [*read, _read_prefixes(text.prefixes[:_MAX_PREFIXES])]
+    ):
+        if cell:
+            cells.append(_read_cell(source, cell[:MAX_CELL]))
+    cells.append(_read_prefixes(text.prefixes[:_MAX_PREFIXES]))
+    return cells

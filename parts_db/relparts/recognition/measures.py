@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 _QUANTITY = re.compile(
-    r"(?<![A-Za-z\d.])(\d/\d{1,2}|\d{1,3},\d+|\d+\.?\d*|\.\d+)( ?)([A-Za-zµμΩΩ]+)(?:(\d{1,3})([FfHhΩΩ]?))?(?!\d)( ?@)?"
+    r"(?<![A-Za-z\d.])(\d/\d{1,2}|\d{1,3},\d{1,6}|\d{1,9}(?:\.\d{0,9})?|\.\d{1,9})( ?)([A-Za-zµμΩΩ]+)(?:(\d{1,3})([FfHhΩΩ]?))?(?!\d)( ?@)?"
 )
 _FREQUENCY = r"(?i)(\d{1,9}(?:[.,]\d{1,9})?) ?([kmg]?)hz"
 _LETTER_FIRST = r"[Rupn]\d{1,3}\b"
-_NUMBER_ALONE = r"\d+(?:\.\d+|,\d\d?)?(?=$|[ /_]+\d+(?:\.\d+)? ?%)"
+_NUMBER_ALONE = r"(?:0|[1-9]\d{0,6})(?:\.\d{1,6}|,\d\d?)?(?=$|[ /_]{1,3}[\d.]{1,4} ?%)"
 _WORD_BITS = r"(?i)(?<![\d.])(4|8|16|32|64)[- ]?(?:bits?\b|位)"
 _MEMORY_BITS = r"(?<![A-Za-z\d.])(\d{1,4}) ?([KkMG])(?: ?[xX×] ?(\d\d?)(?!\d)|-?(?i:(bit)|(byte))|(b)\b|(B)\b)"
 _CONTACT_FORM = r"(?<![A-Z])[SD34]P[SD]T(?![A-Z])"
@@ -43,15 +43,32 @@ _CASED_SUFFIXES = {
 }
 _RATINGS = ("voltage", "power", "current")
 
-# For each input: the quantities that give it, best first, its unit, and that unit's size.
+# For each input: the quantities that give it, best first, and its unit.
 _INPUTS = {
-    "capacitance_uf": (("capacitance", "small", "picofarads_or_pins"), "µF", 1e-6),
-    "resistance_ohm": (("resistance", "large", "number"), "Ω", 1.0),
-    "frequency_mhz": (("frequency", "large"), "MHz", 1e6),
-    "rated_voltage_v": (("voltage",), "V", 1.0),
-    "rated_power_w": (("power",), "W", 1.0),
-    "rated_current_a": (("current",), "A", 1.0),
+    "capacitance_uf": (("capacitance", "small", "picofarads_or_pins"), "F"),
+    "resistance_ohm": (("resistance", "large", "number"), "Ω"),
+    "frequency_mhz": (("frequency", "large"), "Hz"),
+    "rated_voltage_v": (("voltage",), "V"),
+    "rated_power_w": (("power",), "W"),
+    "rated_current_a": (("current",), "A"),
 }
+_WRITTEN_PREFIXES = {
+    "F": ((1e-6, "µ"), (1e-9, "n"), (0.0, "p")),
+    "Ω": ((1e6, "M"), (1e3, "k")),
+    "Hz": ((1e6, "M"), (1e3, "k")),
+}
+
+
+def written(size: float, unit: str) -> str:
+    """A quantity in SI units, as an engineer writes it.
+
+    >>> written(1e-7, "F"), written(4700, "Ω"), written(0.25, "W")
+    ('100 nF', '4.7 kΩ', '0.25 W')
+    """
+    for least, prefix in _WRITTEN_PREFIXES.get(unit, ()):
+        if size >= least * 0.999999:
+            return f"{size / (least or 1e-12):.9g} {prefix}{unit}"
+    return f"{size:.9g} {unit}"
 
 
 def _number(whole: str, decimals: str) -> float | None:
@@ -72,8 +89,8 @@ def measure(text: str) -> Mapping[str, float]:
 
     A rating is left out where the text has two that differ, or where it is a test condition, as in "1V@10mA".
 
-    >>> measure("4u7 6V3"), measure("4k7, 1/4W"), measure("5V 30V")
-    ({'small': 4.7e-06, 'voltage': 6.3}, {'large': 4700.0, 'power': 0.25}, {})
+    >>> measure("4k7, 1/4W"), measure("6V3"), measure("5V 30V")
+    ({'large': 4700.0, 'power': 0.25}, {'voltage': 6.3}, {})
     """
     found: dict[str, float] = {}
     disputed = set()
@@ -86,7 +103,7 @@ def measure(text: str) -> Mapping[str, float]:
             continue
         if sort in _RATINGS and condition:
             continue
-        first = found.setdefault(sort, float(f"{number * scale:.9g}"))
+        first = found.setdefault(sort, number * scale)
         if sort in _RATINGS and abs(first - number * scale) > 0.05 * first:
             disputed.add(sort)
     if "hz" in text.lower() and (match := re.search(_FREQUENCY, text)):
@@ -103,14 +120,14 @@ def read(name: str, text: str) -> tuple[str, str] | None:
     """The (input, value) that a text gives for an entry of a kind's `reads`, if any.
 
     >>> read("capacitance_uf", "0,1µF"), read("memory_bits", "EEPROM 32K x 8")
-    (('capacitance_uf', '0.1 µF'), ('bits', '256K'))
+    (('capacitance_uf', '100 nF'), ('bits', '256K'))
     """
     if name in _INPUTS:
-        sorts, unit, size = _INPUTS[name]
+        sorts, unit = _INPUTS[name]
         found = measure(text)
         for sort in sorts:
             if sort in found:
-                return name, f"{found[sort] / size:.9g} {unit}"
+                return name, written(found[sort], unit)
     elif name == "word_bits" and (match := re.search(_WORD_BITS, text)):
         return "bits", match[1]
     elif name == "memory_bits" and (match := re.search(_MEMORY_BITS, text)):

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from relparts.part import PartText, Recognition
-from relparts.recognition.clues import DESIGNATOR, PART_NUMBER, Cell, Clue, read_cells
+from relparts.recognition.clues import DESIGNATOR, PART_NUMBER, VALUE, Cell, Clue, read_cells
 from relparts.recognition.facts import kind_facts, line_facts, usual_power_w
 from relparts.recognition.kinds import NOT_ELECTRICAL, Kind, kinds, refinements
 
-_LEAST_WEIGHT = 2.0
+_LEAST_WEIGHT = 2.5
 """Below this the part is unknown."""
 _FIRM_WEIGHT = 5.0
 """A root is certain, a part is not electrical, and a clue can be in conflict, only from this weight on."""
@@ -16,7 +16,11 @@ _CLOSE = 0.6
 """A rival with this share of the winner's support leaves the class in doubt."""
 _LIKELY = 0.3
 """The share of its trust that a `kind?` vote has."""
+_RIVAL_TRUST = 0.45
+"""The same for a rival kind of the same root."""
 _MAX_EVIDENCE = 3
+_NAMED_BY_USE = ("connector", "switch", "opto", NOT_ELECTRICAL)
+"""Their values often say what they are for ("FAN", "BATTERY"), which is no evidence against them."""
 
 _UNKNOWN = "nothing on the line says what the part is: give it a Class or a FIT"
 _CONFLICT = "the evidence on the line conflicts: the better supported class is used"
@@ -76,25 +80,35 @@ def _dissent(cells: Sequence[Cell], winner: str, rival: str) -> Clue | None:
     for cell in cells:
         weights = dict(cell.weights)
         if weights.get(rival, 0.0) >= _FIRM_WEIGHT and winner not in weights:
-            return _best(cell.clues, rival)
+            clue = _best(cell.clues, rival)
+            if clue.source is not VALUE or winner not in _NAMED_BY_USE:
+                return clue
     return None
 
 
 def _voted_child(clues: Sequence[Clue], depth: int, doubts: _Doubts) -> tuple[str, bool]:
     """The child that the clues trust most, and whether any of them is sure of it."""
-    trust: dict[str, float] = {}
+    if len({clue.path[depth] for clue in clues}) == 1:
+        return clues[0].path[depth], any(clue.sure for clue in clues)
+    if clues[0].path[0] == "ic":
+        # An IC's description lists what is in it or around it ("4 KB SRAM"), so a known series has the last word.
+        clues = [clue for clue in clues if clue.is_series and clue.sure] or clues
+    by_source: dict[str, dict[str, float]] = {}
     sure: dict[str, Clue] = {}
     for clue in clues:
-        child = clue.path[depth]
-        trust[child] = trust.get(child, 0.0) + clue.trust * (1 if clue.sure else _LIKELY)
+        sources = by_source.setdefault(clue.path[depth], {})
+        share = 1 if clue.sure else _LIKELY
+        sources[clue.source.name] = max(sources.get(clue.source.name, 0.0), clue.trust * share)
         if clue.sure:
-            sure.setdefault(child, clue)
+            sure.setdefault(clue.path[depth], clue)
+    trust = {child: sum(sources.values()) for child, sources in by_source.items()}
     winner = max(sure or trust, key=trust.__getitem__)
     for child, clue in sure.items():
-        if child != winner and kinds()[clue.path[-1]].class_id != kinds()[sure[winner].path[-1]].class_id:
-            sources = {other.source for other in clues if other.path[depth] == winner}
-            if clue.source is not DESIGNATOR and (clue.source not in sources or trust[child] == trust[winner]):
-                doubts.conflict(clue, trust[child] >= _CLOSE * 0.75 * trust[winner])
+        differs = kinds()[clue.path[-1]].class_id != kinds()[sure[winner].path[-1]].class_id
+        if differs and clue.source is not DESIGNATOR:
+            is_alone = by_source[child].keys() >= by_source[winner].keys() and clue.path[0] != "ic"
+            if is_alone or clue.source.name not in by_source[winner]:
+                doubts.conflict(clue, trust[child] >= _RIVAL_TRUST * trust[winner])
     return winner, winner in sure
 
 
