@@ -13,7 +13,7 @@ R1,10k,0603,,,res_rm,
 Q1,Switcher,SOT-23,QQ-1001,,bjt_small,assumed
 Q2,Other,SOT-23,QQ-2002,,bjt_small,assumed
 "C1,C2,C3",10u,1206,,,cap_cdr,assumed
-ZZ1,Widget 6*6,Custom,,,,
+ZZ1,Widget a*b,Qq,,,,
 ZZ2,=Gadget,,0042,,,
 """
 
@@ -186,8 +186,8 @@ Q8,x,,QQ-2002
 C9,10U,1206,
 C10,10u,CP_Elec_5x5,
 L1,10u,1206,
-ZZ5,Widget 6*6,Custom,
-ZZ6,Widget 6x6,Custom,
+ZZ5,Widget a*b,Qq,
+ZZ6,Widget axb,Qq,
 ZZ7,y,,0042
 """
     lines = lines_of(own, write("later.csv", later))
