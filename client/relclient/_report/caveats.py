@@ -53,7 +53,7 @@ def caveats(response: RollupResponse, found: Sequence[Finding]) -> list[Caveat]:
         said.append(Caveat("Unrated", text + "MTBF, availability and reliability are therefore upper bounds.", True))
     else:
         said.append(Caveat("Unrated", "None."))
-    said.append(Caveat("Assumed", _assumed(boards, counts["assumed"])))
+    said.append(Caveat("Assumed", _assumed(response, counts["assumed"])))
     if counts["overstressed"]:
         text = f"A rating is exceeded on {counted(counts['overstressed'], 'line')}: {where('overstress')}. "
         said.append(Caveat("Overstress", text + "The handbook's models do not hold there.", True))
@@ -76,9 +76,10 @@ def class_range(board: Board) -> str:
     return ""
 
 
-def _assumed(boards: Sequence[Board], count: int) -> str:
+def _assumed(response: RollupResponse, count: int) -> str:
     if not count:
         return "No part class is assumed."
     text = f"The part class is assumed on {counted(count, 'line')}."
-    ranges = [class_range(b) + f" for {b.name}" * (len(boards) > 1) for b in boards if class_range(b)]
-    return f"{text} Over the plausible classes, the board's MTBF is {some_names(ranges, 3)}." if ranges else text
+    is_alone = not response.system.members
+    ranges = [class_range(b) + f" for {b.name}" * (not is_alone) for b in response.boards if class_range(b)]
+    return f"{text} Over the plausible classes, the MTBF is {some_names(ranges, 3)}." if ranges else text

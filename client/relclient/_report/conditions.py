@@ -1,13 +1,13 @@
 """The conditions of a prediction, in words."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from relapi.v1.board_pb2 import Board, Reading
 from relapi.v1.prediction_pb2 import RollupResponse
 from relapi.v1.rating_pb2 import Conditions, Phase
-from relapi.v1.system_pb2 import METHOD_CLASSIC
-from relclient._figures import duration, number, percent
+from relapi.v1.system_pb2 import METHOD_CLASSIC, Block, System
+from relclient._figures import counted, duration, number, percent
 from relclient._report.glossary import GLOSSARY, spell
 
 _NAMES_SHOWN = 6
@@ -69,6 +69,30 @@ def board_conditions(board: Board) -> list[tuple[str, str]]:
     return [(name, value) for name, value in facts.items() if value]
 
 
+def block_settings(definition: System) -> dict[str, str]:
+    """By block name: what was given for it that its figures do not show."""
+    return {block.name: text for block in definition.blocks if (text := "; ".join(_block_settings(block)))}
+
+
+def _block_settings(block: Block) -> Iterator[str]:
+    if block.HasField("beta"):
+        yield f"common cause β = {block.beta:g}"
+    if block.HasField("crews"):
+        yield counted(block.crews, "repair crew")
+    if block.HasField("standby"):
+        standby = block.standby
+        switch = standby.switch_probability if standby.HasField("switch_probability") else 1
+        yield f"a changeover succeeds with probability {switch:.12g}"
+        yield f"waiting units fail at {standby.dormant_factor:g} times their rate"
+    if block.HasField("weibull"):
+        yield f"Weibull scale {number(block.weibull.scale_hours, 6)} h, shape {block.weibull.shape:g}"
+    if block.HasField("record"):
+        yield f"observed in {block.record.name}" + f", unit {block.record.unit}" * bool(block.record.unit)
+    if block.HasField("markov"):
+        yield f"starts in {block.markov.start}; works in {', '.join(block.markov.up)}"
+        yield from (f"{t.from_state} → {t.to_state} at {t.rate_per_hour:g} an hour" for t in block.markov.transitions)
+
+
 def reading_facts(reading: Reading) -> list[tuple[str, str]]:
     """How a file was understood."""
     form = [reading.format]
@@ -102,7 +126,9 @@ def _ratios(given: Conditions) -> str:
     ratios = {
         field.name.removesuffix("_ratio"): value for field, value in given.ListFields() if field.name.endswith("_ratio")
     }
-    return f"{_settings(ratios.items())} of the rating" if ratios else "half of the rating"
+    if not ratios:
+        return "half of the rating"
+    return f"{_settings(ratios.items())} of the rating" + ", and otherwise half" * (len(ratios) < 3)
 
 
 def _interconnect(inputs: Mapping[str, str]) -> str:

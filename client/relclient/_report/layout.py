@@ -20,7 +20,7 @@ _MEMBERS_PER_DIAGRAM = 32
 _LIKE_BRANCHES = 4
 """More like members than this are drawn once, as a stack."""
 _GAP, _LEAD, _PAD, _TITLE, _VOTER = 16, 14, 10, 45, 50
-_MIN_FRAME_WIDTH = 250
+_MIN_FRAME_WIDTH = 272
 
 Point = tuple[float, float]
 

@@ -43,6 +43,7 @@ class Source(NamedTuple):
 
 _STANDING = re.compile("|".join(map(re.escape, GLOSSARY["standings"])) + "|[^, ][^,]*")
 """A factor that spans a mission's phases lists several."""
+_FIRST_WORD = re.compile("^[a-z]+ ")
 _NUMBERED = re.compile(r"(\D*)([0-9]{1,9})")
 _KINDS = ("unrated", "overstress", "derating", "assumed class", "assumption", "reading")
 
@@ -152,7 +153,7 @@ def _part_findings(part: Line) -> list[tuple[str, str]]:
     if part.is_assumed:
         others = f"; it could be {', '.join(part.alternatives)}" if part.alternatives else ""
         found.append(("assumed class", f"Taken as {part.part_class} ({part.class_label}){others}"))
-    return found + [("assumption", text) for text in part.assumptions]
+    return found + [("assumption", _FIRST_WORD.sub(lambda word: word[0].title(), text)) for text in part.assumptions]
 
 
 def sources(lines: Sequence[Entry]) -> list[Source]:

@@ -27,7 +27,9 @@ _SYMBOL = re.compile(r"\b(?:(π|pi)|(λ|lambda))_([A-Za-z0-9]+)\b")
 _LETTER_EMS = ((re.compile(r"[\u2e80-\U0010ffff@MWm]"), 1.0), (re.compile(r"[A-Z0-9_w≤≥×]"), 0.68))
 
 
-def render_page(response: RollupResponse, provenance: Sequence[tuple[str, str]], data: ChartData) -> bytes:
+def render_page(
+    response: RollupResponse, settings: Mapping[str, str], provenance: Sequence[tuple[str, str]], data: ChartData
+) -> bytes:
     """The report as one HTML file."""
     system = response.system
     every_line = list(lines.entries(response.boards))
@@ -44,6 +46,7 @@ def render_page(response: RollupResponse, provenance: Sequence[tuple[str, str]],
         boards=response.boards,
         conditions=conditions.system_conditions(response),
         caveats=caveats.caveats(response, findings),
+        settings=settings,
         places=list(figures.walk(system)),
         diagrams=diagrams,
         anchors={d.block.name: f"diagram-{number}" for number, d in numbered if number and d.first == 1},

@@ -1,6 +1,6 @@
 """The report as an Excel workbook: Summary, Blocks, Parts and Assumptions."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from relapi.v1.prediction_pb2 import RollupResponse
 from relapi.v1.system_pb2 import BlockResult, Importance
@@ -23,12 +23,14 @@ _IMPORTANCES = {
 _PLACES_SHOWN = 200
 
 
-def render_workbook(response: RollupResponse, provenance: Sequence[tuple[str, str]]) -> bytes:
+def render_workbook(
+    response: RollupResponse, settings: Mapping[str, str], provenance: Sequence[tuple[str, str]]
+) -> bytes:
     """The report as an xlsx file. Its Parts sheet reads back in as a BOM."""
     every_line = list(lines.entries(response.boards))
     findings = lines.findings(every_line)
     book = Book(["Summary", "Blocks", "Parts", "Assumptions"])
-    book.write_table("Blocks", *_blocks(response))
+    book.write_table("Blocks", *_blocks(response, settings))
     book.write_table("Parts", *parts_table(response))
     book.write_table(
         "Assumptions",
@@ -83,7 +85,7 @@ def _figure_row(figure: figures.Figure) -> Row:
     return figure.name, figure.value, figure.unit, figure.remarks
 
 
-def _blocks(response: RollupResponse) -> tuple[list[str], Iterator[Row]]:
+def _blocks(response: RollupResponse, settings: Mapping[str, str]) -> tuple[list[str], Iterator[Row]]:
     top = response.system
     importances = {tuple(item.path[-2:]): item for item in reversed(response.weaknesses.blocks)}
     boards = {board.name: board for board in response.boards}
@@ -104,13 +106,25 @@ def _blocks(response: RollupResponse) -> tuple[list[str], Iterator[Row]]:
             "yes" if block.is_upper_bound else "no",
             *class_range,
             *(figures.value_of(importance, field) for field in _IMPORTANCES),
+            settings.get(block.name),
             "; ".join(figures.notes_of(block)),
         ]
 
     names = [f"{figure.name} ({figure.unit})" if figure.unit else figure.name for figure in shown(top)]
     names[-1] = f"R({response.evaluation.times_hours[0]:,.10g} h)"
     ranges = [f"MTBF with the {which} plausible classes (h)" for which in ("worst", "best")]
-    headers = ["Block", "Within", "Kind", "Units", *names, "Upper bound", *ranges, *_IMPORTANCES.values(), "Remarks"]
+    headers = [
+        "Block",
+        "Within",
+        "Kind",
+        "Units",
+        *names,
+        "Upper bound",
+        *ranges,
+        *_IMPORTANCES.values(),
+        "Settings",
+        "Remarks",
+    ]
     return headers, map(row, figures.walk(top))
 
 

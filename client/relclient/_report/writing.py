@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from relapi.v1.board_pb2 import DETAIL_COMPACT
 from relapi.v1.prediction_pb2 import RollupRequest, RollupResponse
+from relapi.v1.system_pb2 import System
 from relclient._connection import Connection
 from relclient._errors import InputError
 from relclient._files import write_atomically
 from relclient._report.chart_calls import ChartData, chart_data
+from relclient._report.conditions import block_settings
 from relclient._report.provenance import provenance_facts, run_facts
 
 _PAGE_SUFFIXES = (".html", ".htm")
@@ -44,28 +46,45 @@ def report(
         full.detail, full.evaluation.importance = DETAIL_COMPACT, True
         response = connection.prediction.Rollup(full)
     charts = chart_data(connection, request, response) if is_page else None
-    write_report(path, response, command=command, inputs=inputs, charts=charts)
+    write_report(path, response, command=command, inputs=inputs, charts=charts, definition=request.system)
 
 
 def write_report(
-    path: Path, response: RollupResponse, *, command: str, inputs: Mapping[str, str], charts: ChartData | None = None
+    path: Path,
+    response: RollupResponse,
+    *,
+    command: str,
+    inputs: Mapping[str, str],
+    charts: ChartData | None = None,
+    definition: System | None = None,
 ) -> None:
-    """Write the page or the workbook of a DETAIL_COMPACT response. `inputs` maps file names to their SHA-256."""
-    write_atomically(path, [render_report(path.suffix, response, command=command, inputs=inputs, charts=charts)])
+    """Write the page or the workbook of a DETAIL_COMPACT response.
+
+    `inputs` maps file names to their SHA-256. With `definition`, the request's system, the blocks' settings are stated.
+    """
+    content = render_report(path.suffix, response, command=command, inputs=inputs, charts=charts, definition=definition)
+    write_atomically(path, [content])
 
 
 def render_report(
-    suffix: str, response: RollupResponse, *, command: str, inputs: Mapping[str, str], charts: ChartData | None = None
+    suffix: str,
+    response: RollupResponse,
+    *,
+    command: str,
+    inputs: Mapping[str, str],
+    charts: ChartData | None = None,
+    definition: System | None = None,
 ) -> bytes:
     """The bytes that `write_report` writes."""
     provenance = provenance_facts(response, command, inputs)
+    settings = block_settings(definition or System())
     if _is_page(suffix, suffix):
         from relclient._report.page import render_page
 
-        return render_page(response, provenance, charts or ChartData())
+        return render_page(response, settings, provenance, charts or ChartData())
     from relclient._report.workbook import render_workbook
 
-    return render_workbook(response, provenance)
+    return render_workbook(response, settings, provenance)
 
 
 def write_index(path: Path, entries: Iterable[IndexEntry], *, command: str) -> None:

@@ -8,12 +8,14 @@ from html.parser import HTMLParser
 import pytest
 
 from relapi.v1.prediction_pb2 import RollupRequest
+from relclient import _report
 from relclient._loading import load_system
 from relclient._report import IndexEntry, chart_data, charts, page, write_index
 from relclient._report.glossary import GLOSSARY
 from relparts.handbook import Handbook
 from relparts.packaged import read_packaged
 from relparts.standing import STANDINGS
+from relserver.servicers import sweep
 
 KNOWN = "Designator,Value,FPMH\nU1,mcu,6\nR1 R2,10k,2\n"
 MARKUP = '<img src=x onerror=alert(1)></script></template></title>"{{7*7}}\x1b[2J\u202e'
@@ -114,6 +116,7 @@ def test_a_system_has_its_diagram_blocks_and_weakest_link(report, examples):
         "top = { standby = { a = 2 } }\na = { mtbf = 1 }",
         'top = { series = ["a", "b"] }\na = { availability = 0.9 }\nb = { reliability = 0.9 }',
         'a = { bom = "none.csv" }',
+        'a = { start = "ok", up = ["ok"], transitions = [{ from = "ok", to = "dead", per_hour = 1e-3 }] }',
     ],
 )
 def test_any_kind_of_block_gets_both_reports_with_no_false_figure(report, write, blocks):
@@ -122,6 +125,11 @@ def test_any_kind_of_block_gets_both_reports_with_no_false_figure(report, write,
     text = report("r.html", system, "--failures", "30").read_text(encoding="utf-8")
     assert not re.search(r"\b(nan|inf)\b|>None<|\b0 h\b", text)
     assert report("r.xlsx", system).stat().st_size > 0
+
+
+def test_settings_that_the_figures_do_not_show_are_stated(report, write):
+    blocks = "[blocks]\np = { parallel = { a = 2 }, beta = 0.1, crews = 1 }\na = { mtbf = 1e4, mttr = 4 }"
+    assert "p common cause β = 0.1; 1 repair crew" in Page(report("r.html", write("s.toml", blocks)))["diagram"]
 
 
 def test_the_curve_is_the_reliability_of_a_redundant_pair(connection, write):
@@ -133,6 +141,16 @@ def test_the_curve_is_the_reliability_of_a_redundant_pair(connection, write):
     ((_, points),) = plot.curves
     assert points[-1][0] >= 3 * 15_000
     assert [r for _, r in points] == pytest.approx([1 - (1 - math.exp(-t / 1e4)) ** 2 for t, _ in points])
+
+
+def test_a_plain_request_is_enough_and_a_curve_that_is_refused_costs_only_itself(connection, write, monkeypatch):
+    monkeypatch.setattr(sweep, "MAX_POINTS", 2)
+    bom = write("board.csv", KNOWN)
+    request = RollupRequest(system=load_system([bom]), conditions={"stress": True}, detail="DETAIL_SUMMARY")
+    _report.report(connection, request, bom.with_suffix(".html"), command="", inputs={})
+    html = Page(bom.with_suffix(".html"))
+    assert "R1, R2" in html["parts"]
+    assert "no curve against temperature: a sweep of 11 points is over the limit" in html["temperature"]
 
 
 def test_text_stays_text_and_nothing_is_fetched(report, write):
