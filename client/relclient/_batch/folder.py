@@ -24,6 +24,13 @@ def own_paths(out: Path) -> list[Path]:
     return [out / name for name in (SUMMARY, INDEX, PASSED_OVER, JOURNAL, _RESULTS)]
 
 
+def is_batch_output(path: Path) -> bool:
+    """Whether this is the output folder of any batch, or a file that the batch wrote there."""
+    if path.parent.name == _RESULTS:
+        return (path.parent.parent / JOURNAL).exists()
+    return ((path.parent if path.name in (SUMMARY, PASSED_OVER) else path) / JOURNAL).exists()
+
+
 def result_name(file: str, environment: str) -> str:
     """A name that is valid on any system, and that no other file's result has, even where letter case does not count.
 

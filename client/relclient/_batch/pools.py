@@ -20,6 +20,8 @@ _MAX_WINDOWS_WORKERS = 61
 _CONNECT_TIMEOUT_S = 5
 _NO_WORKER_TIMEOUT_S = 60
 
+_interrupted, _working = threading.Event(), threading.Lock()  # of a local worker process
+
 
 class WorkerLostError(Exception):
     """The process that had some tasks died, whether or not they were the cause."""
@@ -51,7 +53,7 @@ class LocalPool:
 
     def submit(self, tasks: Sequence[Task]) -> Future[list[Outcome]]:
         try:
-            return self._executor.submit(run_tasks, self._site, self._job, tasks)
+            return self._executor.submit(_run_unless_interrupted, self._site, self._job, tasks)
         except BrokenProcessPool:
             self._executor.shutdown()
             self._executor = self._start()
@@ -73,8 +75,22 @@ class LocalPool:
 
 
 def _prepare_process() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the batch's to handle
+    signal.signal(signal.SIGINT, _on_interrupt)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _on_interrupt(*_: object) -> None:
+    """Ctrl-C ends a process's tasks but not the process, which might be half way through sending a result."""
+    _interrupted.set()
+    if _working.locked():
+        raise KeyboardInterrupt
+
+
+def _run_unless_interrupted(site: Site, job: Job, tasks: Sequence[Task]) -> list[Outcome]:
+    with _working:
+        if _interrupted.is_set():
+            raise KeyboardInterrupt
+        return run_tasks(site, job, tasks)
 
 
 def _exit_with_parent() -> None:

@@ -8,7 +8,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
-from relclient._batch.folder import JOURNAL, own_paths
+from relclient._batch.folder import is_batch_output, own_paths
 from relclient._errors import InputError
 from relclient._loading import is_system_file
 from relclient._toml import read_text, read_toml
@@ -39,11 +39,14 @@ class Search:
 
     def add_manifest(self, manifest: Path) -> None:
         """A place on each line, relative to the manifest. One that is missing fails alone."""
-        lines = (line.strip().strip('"') for line in read_text(manifest).splitlines())
+        text = read_text(manifest)
+        if "\0" in text:
+            raise InputError(f"{manifest} is not text: a manifest has a path on each line")
+        lines = (line.strip().strip('"') for line in text.splitlines())
         self._seen[_real(manifest)] = "the manifest"
         for line in lines:
             if line and not line.startswith("#"):
-                place = line if (manifest.parent / line).exists() else line.replace("\\", "/")
+                place = line if os.path.lexists(manifest.parent / line) else line.replace("\\", "/")
                 if not self.add(place, manifest.parent):
                     file = (manifest.parent / place).as_posix()
                     self.sources.append(Source(file, f"{file}: no such file, though {manifest} names it"))
@@ -56,7 +59,8 @@ class Search:
                 raise InputError(f"{path} is the output folder, which is never read: choose another for --out")
             self._add(path, is_named=True, may_be_in_out=True)
             return True
-        matches = sorted(glob.glob(place, root_dir=base, recursive=True))  # noqa: PTH207 (Path.glob takes no absolute pattern)
+        # Path.glob takes no absolute pattern.
+        matches = sorted(glob.glob(place, root_dir=base, recursive=True))  # noqa: PTH207
         root = base.joinpath(*takewhile(lambda part: glob.escape(part) == part, Path(place).parts))
         starts_in_out = _is_within(_real(root), self._out) and _real(root) != self._out
         for match in matches:
@@ -100,10 +104,8 @@ def find_sources(places: Sequence[str], manifests: Sequence[Path], out: Path) ->
         if not place or not search.add(place):
             raise InputError(f'"{place}": no such file or folder, and no file matches it as a pattern')
     if not search.sources:
-        examples = "; ".join(f"{file} is {reason}" for file, reason in search.passed_over[:3])
-        raise InputError(
-            f"no BOM found in {', '.join(map(str, [*manifests, *places]))}" + (examples and f": {examples}")
-        )
+        examples = "".join(f"; {file} is {reason}" for file, reason in search.passed_over[:3])
+        raise InputError(f"no BOM found in {', '.join(map(str, [*manifests, *places]))}{examples}")
     return search
 
 
@@ -112,8 +114,10 @@ def _reason_to_pass_over(path: Path) -> str:
     if path.name.startswith((".", "~$")) and path.name != "..":
         return "hidden, or an editor's lock file"
     try:
+        if is_batch_output(path):
+            return "another batch's output"
         if path.is_dir():
-            return "another batch's output" if (path / JOURNAL).exists() else ""
+            return ""
         if path.exists() and not path.is_file():
             return "not a regular file"
         if is_system_file(path):

@@ -67,7 +67,9 @@ def _report(connection: Connection, job: Job, task: Task, request: RollupRequest
 
     charts = chart_data(connection, request, response) if job.report_suffix == ".html" else None
     inputs = task.input_hashes | job.settings_hashes
-    return render_report(job.report_suffix, response, command=job.command, inputs=inputs, charts=charts)
+    return render_report(
+        job.report_suffix, response, command=job.command, inputs=inputs, charts=charts, definition=request.system
+    )
 
 
 def _row(task: Task, response: RollupResponse, unmet: Sequence[str]) -> Row:

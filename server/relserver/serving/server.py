@@ -1,5 +1,6 @@
 """Builds the gRPC server, the same for `relserver` and inside a client."""
 
+import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
@@ -14,6 +15,8 @@ _SPARE_THREADS = 8  # for health checks and refusals
 
 def build_server(handlers: Sequence[grpc.GenericRpcHandler], tokens: Tokens, limits: Limits) -> grpc.Server:
     """A server that has no port yet."""
+    # gRPC reads this as it starts. Its fork handlers can crash a child process that is started while it serves.
+    os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
     return grpc.server(
         ThreadPoolExecutor(limits.max_calls + _SPARE_THREADS, thread_name_prefix="relserver"),
         handlers=list(handlers),

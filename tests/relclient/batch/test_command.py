@@ -3,6 +3,8 @@
 import csv
 import importlib.util
 import json
+import os
+import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
+import xlsxwriter
 from servers import PATIENCE_S, closed_port, need, relserver, wait_until
 
 from relapi.v1.parts_pb2 import LibraryEntry, PutLibraryEntriesRequest
@@ -60,7 +63,7 @@ def psutil():
 def started_batch(db):
     """A batch in a process of its own, part of the way through."""
     command = [sys.executable, "-m", "relclient", "batch", "boms", "--out", "out", "--workers", "1", "--db", db]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as batch:
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, start_new_session=True) as batch:
         try:
             wait_until(lambda: len(results()) > 40 or batch.poll() is not None)
             assert batch.poll() is None, batch.stderr.read().decode()
@@ -189,6 +192,14 @@ def test_a_killed_local_worker_loses_nothing(shared_db, many, psutil):
     assert mtbfs() == many
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C would reach the test run too")
+def test_ctrl_c_stops_the_batch_and_its_workers_without_a_traceback(shared_db, many):
+    with started_batch(shared_db) as batch:
+        os.killpg(batch.pid, signal.SIGINT)
+        assert batch.communicate(timeout=PATIENCE_S)[1].split() == [b"Aborted!"]
+    assert not Path("out/summary.csv").exists()
+
+
 @pytest.fixture
 def cluster(tmp_path, monkeypatch):
     """Its workers run in another folder, where the batch's relative paths lead nowhere."""
@@ -205,10 +216,13 @@ def cluster(tmp_path, monkeypatch):
         yield cluster
 
 
-def test_dask_uses_the_callers_library_and_a_killed_worker_loses_nothing(relclient, write, many, cluster, psutil):
+def test_dask_uses_the_callers_library_and_a_killed_worker_loses_nothing(relclient, many, cluster, psutil):
     db = "sqlite:///parts.db"
     put_rate(db, 8)
-    write("boms/library.csv", "Reference,MPN\nU1,XQ-100\n")
+    with xlsxwriter.Workbook("boms/library.xlsx") as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.write_row(0, 0, ["Reference", "MPN"])
+        sheet.write_row(1, 0, ["U1", "XQ-100"])
     with ThreadPoolExecutor(1) as thread:
         batch = thread.submit(
             relclient, "batch", "boms", "--out", "out", "--db", db, "--scheduler", cluster.scheduler_address

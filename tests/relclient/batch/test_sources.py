@@ -50,6 +50,21 @@ def test_the_output_folder_is_never_searched(write, place):
     assert set(passed_over.values()) == {"in the output folder"}
 
 
+def test_a_pattern_leaves_out_what_another_batch_wrote(write):
+    for name in ("results/a.csv", f"old/{JOURNAL}", "old/summary.csv", "old/results/a.xlsx", "summary.csv"):
+        write(name, "x")
+    files, passed_over = found("**/*.*")
+    assert files == ["results/a.csv", "summary.csv"]
+    assert passed_over == dict.fromkeys(["old/results/a.xlsx", "old/summary.csv"], "another batch's output")
+
+
+def test_a_file_that_is_no_manifest_is_an_error_or_fails_line_by_line(write):
+    with pytest.raises(InputError, match="is not text"):
+        found(manifests=[write("archive.zip", "PK\3\4\0\0")])
+    (source,) = find_sources([], [write("long.txt", "x" * 5000)], Path("out")).sources
+    assert "no such file" in source.problem
+
+
 def test_the_output_folder_may_hold_the_input_but_not_be_it(write):
     write("boms/a.csv", "x")
     assert found("boms", out=".")[0] == found("boms/*.csv", out=".")[0] == ["boms/a.csv"]
