@@ -18,6 +18,7 @@ MAX_CELL = 300
 
 _MAX_NUMBERS = 4
 _MAX_PREFIXES = 8
+_NOUN_WEIGHT = 5.0
 _LATER_PHRASE = 0.75
 _LATER_TRUST = 0.95
 _ASIDE = 0.3
@@ -172,9 +173,10 @@ def _package_stems() -> frozenset[str]:
 def _from_phrase(phrase: Phrase, source: Source, is_later: bool) -> list[Clue]:
     factor = source.words * (_ASIDE if phrase.aside else 1)
     clues = _cast(phrase.votes, factor, source, f'{source.name} says "{phrase.text}"', read_pairs(phrase.inputs))
-    if not is_later and not phrase.aside:
-        return clues
     most = FULL_WEIGHT * factor
+    if not is_later and not phrase.aside:
+        # A name such as "mounting hole" outweighs the rest of the line only where it opens the cell.
+        return clues if phrase.opens else [clue._replace(weight=min(clue.weight, most)) for clue in clues]
     return [
         clue._replace(weight=min(clue.weight, most) * _LATER_PHRASE, trust=clue.trust * _LATER_TRUST) for clue in clues
     ]
@@ -188,7 +190,7 @@ def _from_words(text: str, source: Source, table: str = "words.csv") -> tuple[li
     for phrase in phrase_table(table).find(text):
         if phrase.votes:
             clues += _from_phrase(phrase, source, named)
-            named = named or read_votes(phrase.votes)[0].weight > FULL_WEIGHT * _LATER_PHRASE
+            named = named or read_votes(phrase.votes)[0].weight >= _NOUN_WEIGHT
         elif phrase.inputs and not mounting:
             mounting = dict(read_pairs(phrase.inputs)).get("mounting", "")
     return clues, mounting
@@ -254,15 +256,18 @@ def _read_prefixes(prefixes: tuple[str, ...]) -> Cell:
     return _cell([clue._replace(trust=clue.trust / 2) for clue in clues])
 
 
-def _names_series(cell: Cell) -> bool:
-    return bool(cell.clues) and cell.clues[0].is_series and cell.clues[0].weight >= FULL_WEIGHT
+def names_series(cell: Cell) -> bool:
+    """Whether the cell is a part number of a known series, and trusted as one."""
+    return any(
+        clue.is_series and clue.weight >= FULL_WEIGHT and clue.source in _NUMBER_CELLS for clue in cell.clues[:1]
+    )
 
 
 def _best_listing(numbers: Sequence[str]) -> Cell:
     best = Cell()
     for number in numbers:
         cell = _read_cell(SUPPLIER_NUMBER, number[:MAX_CELL])
-        if _names_series(cell):
+        if names_series(cell):
             return cell
         best = best if best.clues else cell
     return best
@@ -274,7 +279,7 @@ def read_cells(text: PartText) -> list[Cell]:
     A distributor's number may be that of a second source, so one counts only where the maker's has no known series.
     """
     cells = [_read_cell(PART_NUMBER, text.mpn[:MAX_CELL])] if text.mpn else []
-    if text.supplier_numbers and not (cells and _names_series(cells[0])):
+    if text.supplier_numbers and not (cells and names_series(cells[0])):
         cells.append(_best_listing(text.supplier_numbers[:_MAX_NUMBERS]))
     for source, cell in (
         (VALUE, text.value),

@@ -27,8 +27,7 @@ def line_facts(text: PartText, cells: Sequence[Cell], clues: Sequence[Clue], roo
     if package := _package(text, root, decoded):
         facts = {"package": package.package, "mounting": package.mounting, "outline": package.outline}
         facts["pins"] = package.pins
-    if not facts.get("mounting"):
-        facts["mounting"] = next((cell.mounting for cell in cells if cell.mounting), "")
+    facts["mounting"] = next((cell.mounting for cell in cells if cell.mounting), facts.get("mounting", ""))
     if not facts.get("pins"):
         is_connector = root.path[0] == "connector"
         texts = (text.footprint, text.symbol, text.description, text.value if is_connector else "")

@@ -13,7 +13,7 @@ _CHIP_SIZE = re.compile(r"(?<!\d)(?<!\d\.)(01005|\d{4})(?!\d|\.\d| ?(?:[UNP]F|[K
 _PINS_AFTER = re.compile(r"[A-Z]{0,2}[-_ ]?(\d{1,4})(?!\d|\.\d|X\d|MM|MIL|P\d)")
 _PINS_BEFORE = r"(?<![\d.X])(\d{1,4})[- ]?(?:PIN |LEAD )?$"
 _IPC_PINS = r"X\d+-(\d{1,4})[A-Z]"
-_PIN_COUNT = r"(?<![\d.])(\d{1,3})[-_ ]?(?:PINS?|POS|POSITIONS?|PADS?|WAYS?|POL|POLIG|CONTACTS|CKT|PINES|P)(?![A-Z\d])"
+_PIN_COUNT = r"(?<![\d.])(\d{1,3})(?:[-_ ]?(?:PINE?S?|POS|POSITIONS?|PADS?|WAYS?|POL|POLIG|CKT)|P)(?![A-Z\d])"
 _ROWS_OF_PINS = r"(?<![\d.])(?:(0?[1-4]) ?[X×*] ?(\d\d?)|(\d\d?) ?[X×*] ?(0?[12]))(?!\d|[.,]\d| ?MM|X)"
 
 
@@ -50,8 +50,9 @@ def _named_package(text: str) -> Package | None:
             before = text[max(0, match.start() - 10) : match.start()]
             pins = _PINS_AFTER.match(text, match.end(1)) if digits else None
             pins = pins or re.search(_PINS_BEFORE, before) or re.search(_IPC_PINS, text)
-            # DFN1006 is a body size, not a count.
-            count = pins[1] if pins and 1 < int(pins[1]) < (100 if "DFN" in letters else 3000) else package.pins
+            # In DFN1006 the number is a body size.
+            most = 3000 if letters.endswith(("GA", "QFP", "CSP")) else 130
+            count = pins[1] if pins and 1 < int(pins[1]) < most else package.pins
         else:
             continue
         if count:

@@ -14,6 +14,7 @@ _ACCENT = re.compile(r"[\u0300-\u036f]")
 
 _DENIALS = frozenset({"no", "not", "non", "without", "kein", "keine", "ohne", "sans", "sin", "非", "无"})
 _ASIDES = frozenset({"with", "for", "near", "mit", "fur", "avec", "pour", "para", "带", "alternative"})
+_OPENING_WORDS = 4
 _SHORTEST_TAIL = 6
 """Of a compound such as "Schichtwiderstand". Shorter endings turn up by chance."""
 
@@ -24,6 +25,8 @@ class Phrase(NamedTuple):
     text: str
     votes: str
     inputs: str
+    opens: bool
+    """It is among the first few words."""
     aside: bool
     """It follows a word such as "with" or "for", so it probably names something other than the part."""
 
@@ -76,7 +79,7 @@ class PhraseTable:
                         break
             if rule := rule or self._single(word):
                 if start != denied:
-                    yield Phrase(*rule, aside)
+                    yield Phrase(*rule, start < _OPENING_WORDS, aside)
             elif word in _DENIALS:
                 denied = start + 1
             elif word in _ASIDES:

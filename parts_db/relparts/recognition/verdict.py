@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from relparts.part import PartText, Recognition
-from relparts.recognition.clues import DESIGNATOR, PART_NUMBER, VALUE, Cell, Clue, read_cells
+from relparts.recognition.clues import DESIGNATOR, PART_NUMBER, VALUE, Cell, Clue, names_series, read_cells
 from relparts.recognition.facts import kind_facts, line_facts, usual_power_w
 from relparts.recognition.kinds import NOT_ELECTRICAL, Kind, kinds, refinements
 
@@ -14,6 +14,7 @@ _FIRM_WEIGHT = 5.0
 """A root is certain, a part is not electrical, and a clue can be in conflict, only from this weight on."""
 _CLOSE = 0.6
 """A rival with this share of the winner's support leaves the class in doubt."""
+_NEARLY_EQUAL = 0.9
 _LIKELY = 0.3
 """The share of its trust that a `kind?` vote has."""
 _RIVAL_TRUST = 0.45
@@ -55,10 +56,13 @@ def _choose_root(cells: Sequence[Cell], doubts: _Doubts) -> str:
         for root, weight in cell.weights:
             weights[root] = weights.get(root, 0.0) + weight
     winner, *rivals = sorted(weights, key=weights.__getitem__, reverse=True) or [""]
-    if winner == NOT_ELECTRICAL and (weights[winner] < _FIRM_WEIGHT or rivals):
-        # Leaving a real part out is the worse mistake, so this root must win clearly.
-        if rivals and weights[rivals[0]] >= 0.9 * weights[winner]:
-            winner, rivals[0] = rivals[0], winner
+    if winner == NOT_ELECTRICAL:
+        # Leaving a real part out is the worse mistake, so this root must win clearly, and never over a part number.
+        bought = cells[0].clues[0].path[0] if names_series(cells[0]) else winner
+        close = [rival for rival in rivals if rival == bought or weights[rival] >= _NEARLY_EQUAL * weights[winner]]
+        if close:
+            rivals = [winner, *(rival for rival in rivals if rival != close[0])]
+            winner = close[0]
         elif weights[winner] < _FIRM_WEIGHT:
             return ""
     if weights.get(winner, 0.0) < _LEAST_WEIGHT:
