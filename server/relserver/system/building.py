@@ -7,7 +7,7 @@ from relserver.errors import LimitError
 from relserver.system import lives, steady
 from relserver.system.circuit import Circuit
 from relserver.system.dependence import model_dependent
-from relserver.system.limits import PYTHON_STEPS, spend
+from relserver.system.limits import MAX_NESTED_UNITS, PYTHON_STEPS, spend
 from relserver.system.markov import model_markov
 from relserver.system.model import (
     MILLION_HOURS,
@@ -90,7 +90,7 @@ def _model_group(group: Node, members: Sequence[Member], nodes: Mapping[str, Nod
     spend(PYTHON_STEPS * (10 + 2 * len(counts)))
     group.members = list(counts.items())
     group.k = kind.k if isinstance(kind, KOfN) else sum(counts.values()) if isinstance(kind, Series) else 1
-    is_tied, is_repaired, has_repair = False, True, False
+    is_tied, is_repaired, has_repair, leaf_units = False, True, False, 0.0
     for node, count in group.members:
         if node.is_upper_bound:
             group.is_upper_bound = True
@@ -98,6 +98,7 @@ def _model_group(group: Node, members: Sequence[Member], nodes: Mapping[str, Nod
             group.k -= count
             del counts[node]
             continue
+        leaf_units += count * node.leaf_units
         if node.is_repaired:
             has_repair = True
         else:
@@ -112,12 +113,14 @@ def _model_group(group: Node, members: Sequence[Member], nodes: Mapping[str, Nod
         group.no_rate = next(node.no_rate for node, _ in group.members if node.no_rate)
         return
     group.parts = group.members if len(counts) == len(group.members) else list(counts.items())
-    group.is_repaired = is_repaired
+    group.is_repaired, group.leaf_units = is_repaired, leaf_units
+    if leaf_units > MAX_NESTED_UNITS:
+        raise block_error(block, "members.count", f"it holds more than {MAX_NESTED_UNITS:g} units", LimitError)
     if has_repair and not is_repaired:
         group.caveats |= {SOME_REPAIR}
     if block.crews and not is_repaired and not evaluation.no_repair:
         group.warnings += (f'block "{block.name}": crews has no effect unless every leaf below has an MTTR',)
-    if isinstance(kind, Standby) or block.beta or (is_repaired and block.crews and _has_more_units(group, block.crews)):
+    if isinstance(kind, Standby) or block.beta or (is_repaired and block.crews and block.crews < leaf_units):
         model_dependent(group)
     elif is_tied:
         _model_wired(group, wire_tied(group))
@@ -125,17 +128,6 @@ def _model_group(group: Node, members: Sequence[Member], nodes: Mapping[str, Nod
         units = tuple(counts.values())
         _model_wired(group, Wiring(Circuit.of_vote(group.k, units), tuple(counts), units))
         _apply_shortcut(group, sum(units), is_wanted=evaluation.method == "classic")
-
-
-def _has_more_units(group: Node, crews: int) -> bool:
-    units: dict[Node, int] = {}
-
-    def leaves(node: Node) -> int:
-        if node not in units:
-            units[node] = sum(count * leaves(part) for part, count in node.parts) or 1
-        return units[node]
-
-    return leaves(group) > crews
 
 
 def _model_wired(group: Node, wiring: Wiring) -> None:

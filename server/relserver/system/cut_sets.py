@@ -7,8 +7,9 @@ from collections.abc import Iterable, Sequence
 from operator import itemgetter
 from typing import Any, NamedTuple
 
+from relserver.system.cases import CaseCircuit
 from relserver.system.circuit import Pivot, Vote
-from relserver.system.limits import PYTHON_STEPS, spend
+from relserver.system.limits import PYTHON_STEPS, TooMuchWorkError, spend
 from relserver.system.model import Standby
 from relserver.system.node import Node
 from relserver.system.sharing import wire_tied
@@ -43,6 +44,8 @@ class CutSets:
             return [_single(node.name, "" if node.is_common else group)]
         if node not in self._known:
             wiring = node.wiring or wire_tied(node)
+            if isinstance(wiring.circuit, CaseCircuit):
+                raise TooMuchWorkError("its shared units tie its members in too many ways")
             values = [
                 self.of(each, (node.name, *path)[-2]) for each, path in zip(wiring.inputs, wiring.paths(), strict=True)
             ]

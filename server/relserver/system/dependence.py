@@ -7,8 +7,9 @@ from itertools import count as counting
 from relserver.errors import InputError, LimitError
 from relserver.system import lives, steady
 from relserver.system.chain import Chain, TooManyStatesError
+from relserver.system.cold_spare import ColdSpare
 from relserver.system.factoring import Formula
-from relserver.system.limits import MAX_CHAIN_STATES, MAX_MARKOV_STATES, MAX_UNITS
+from relserver.system.limits import MAX_AGEING_STANDBY, MAX_CHAIN_STATES, MAX_MARKOV_STATES, MAX_UNITS
 from relserver.system.model import ConstantRate, FixedAvailability, Standby
 from relserver.system.node import Node, Parts
 from relserver.system.pool import Need, Pool, Slot
@@ -85,13 +86,29 @@ def _in_turn(group: Node) -> Parts:
 def _standby_life(group: Node) -> lives.Life:
     parts = _in_turn(group)
     if varying := [part.name for part, _ in group.parts if not isinstance(part.life, lives.Exponential)]:
-        problem = f"standby without repair needs members of constant failure rate, unlike: {name_list(varying)}"
-        raise block_error(group.block, "standby", problem)
+        return _cold_standby_life(group, parts, name_list(varying))
     pool = _pool_of_members(group, parts)
     try:
         return lives.FirstPassage(Chain.of(pool, MAX_MARKOV_STATES, until_failure=True))
     except TooManyStatesError:
         raise _too_large(group, "standby", MAX_MARKOV_STATES) from None
+
+
+def _cold_standby_life(group: Node, parts: Parts, varying: str) -> lives.Life:
+    kind = group.block.kind
+    assert isinstance(kind, Standby)
+    if group.is_timeless:
+        raise block_error(group.block, "standby", f"standby needs failure rates, not a plain reliability: {varying}")
+    if kind.dormant_factor or group.block.beta or sum(count for _, count in parts) > MAX_AGEING_STANDBY:
+        problem = (
+            f"the failure rate of {varying} is not constant, so standby without repair is supported only cold, "
+            f"without beta, and with up to {MAX_AGEING_STANDBY} members"
+        )
+        raise block_error(group.block, "standby", problem)
+    *earlier, life = [part.life for part, count in parts if part.life for _ in range(count)]
+    for first in reversed(earlier):
+        life = ColdSpare(first, life, kind.switch_probability)
+    return life
 
 
 def _too_large(group: Node, field: str, states: int) -> InputError:
@@ -165,6 +182,8 @@ def _solve(group: Node, pool: Pool, units: list[Node]) -> None:
     if is_queue_only and isinstance(pool.rule, Need) and not pool.rule.needs and len(repair_rates) == 1:
         counts, up_hours = [slot.units for slot in pool.slots], [1 / slot.failure_rate for slot in pool.slots]
         group.steady = steady.vote_with_crews(group.k, counts, up_hours, 1 / repair_rates.pop(), pool.crews)
+    elif not is_queue_only and sum(slot.units for slot in pool.slots) >= MAX_CHAIN_STATES:
+        raise TooManyStatesError("it has a state for each number of units down")
     else:
         try:
             group.chain = Chain.of(pool, MAX_CHAIN_STATES)

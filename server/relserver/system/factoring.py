@@ -7,8 +7,9 @@ into its independent parts, and equal remainders are worked out once.
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from relserver.system.cases import CaseCircuit
 from relserver.system.circuit import Circuit, Pivot, Step, Vote
-from relserver.system.limits import PYTHON_STEPS, spend
+from relserver.system.limits import MAX_ENUMERATED_UNITS, PYTHON_STEPS, spend
 
 Members = tuple[tuple[int, int], ...]
 """Pairs of a term and a count."""
@@ -187,3 +188,26 @@ class Formula:
                 values[number] = len(self._inputs) + len(steps)
                 steps.append(plan)
         return Circuit(steps or [Vote(1, [values[top]], [1])])
+
+    def cases(self, top: int) -> CaseCircuit | None:
+        """The circuit that enumerates the states of the shared units, if they are few and each is an input."""
+        values = {term: value for value, term in enumerate(self._inputs)}
+        votes: list[Vote] = []
+        shared: list[int] = []
+
+        def value(number: int) -> int:
+            if number not in values:
+                term = self._terms[number]
+                if isinstance(term, _AtLeast):
+                    votes.append(
+                        Vote(term.k, [value(member) for member, _ in term.members], [n for _, n in term.members])
+                    )
+                    values[number] = len(self._inputs) + len(votes) - 1
+                elif term:
+                    values[number] = value(term.body)
+                    shared.append(values[number])
+            return values[number]
+
+        value(top)
+        is_possible = len(shared) <= MAX_ENUMERATED_UNITS and all(unit < len(self._inputs) for unit in shared)
+        return CaseCircuit(votes, shared) if is_possible else None

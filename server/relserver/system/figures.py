@@ -51,11 +51,11 @@ _RELIABILITY = ("reliability", "unreliability", "equivalent_mtbf_hours")
 _FROM_NEW = ("first_failure_hours", "reliability_from_new", "availability_from_new")
 _ALL = (*_RATE, "mttr_hours", "mttf_hours", *_AVAILABILITY, *_RELIABILITY)
 _OUT_OF_RANGE = "it is beyond the range of a double"
-_PAPERS = "the papers' {}, good while the MTTR is far below the MTBF"
-_PAPERS_APPROXIMATIONS = {
-    "reliability": _PAPERS.format("exp(-t / MTBF)"),
-    "unreliability": _PAPERS.format("exp(-t / MTBF)"),
-    "failure_probabilities": _PAPERS.format("Poisson law with mean t / MTBF"),
+_RARE_FAILURES = "{}, good while the MTTR is far below the MTBF"
+_REPAIR_APPROXIMATIONS = {
+    "reliability": _RARE_FAILURES.format("exp(-t / MTBF)"),
+    "unreliability": _RARE_FAILURES.format("exp(-t / MTBF)"),
+    "failure_probabilities": _RARE_FAILURES.format("Poisson with mean t / MTBF"),
 }
 
 
@@ -283,7 +283,7 @@ def _put_long_run(sheet: _Sheet, node: Node) -> None:
 
 
 def _approximations(node: Node, sheet: _Sheet) -> dict[str, str]:
-    found = dict(_PAPERS_APPROXIMATIONS) if node.is_repaired else {}
+    found = dict(_REPAIR_APPROXIMATIONS) if node.is_repaired else {}
     if node.is_repaired and "longest_mission_hours" in sheet.figures:
         found["longest_mission_hours"] = found["reliability"]
     if node.caveats:

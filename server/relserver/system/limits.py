@@ -17,6 +17,7 @@ MAX_MENTIONS = 200_000
 MAX_DEPTH = 80  # protobuf refuses messages nested more than 100 deep
 MAX_NAME_LENGTH = 500
 MAX_UNITS = 1_000_000  # in one group
+MAX_NESTED_UNITS = 1e100  # below one block; it keeps every sum of rates within a double
 MAX_TIMES = 10_000
 MAX_FAILURES = 10_000
 MAX_RESULT_BLOCKS = 50_000
@@ -25,14 +26,16 @@ MAX_MARKOV_STATES = 500
 MAX_TRANSITIONS = 20_000
 MAX_CHAIN_STATES = 2000  # of a group with standby, beta or crews
 MAX_FROM_NEW_STATES = 400
+MAX_ENUMERATED_UNITS = 22
+MAX_AGEING_STANDBY = 3  # members whose rate is not constant: each more is one more nested integral
 MAX_CUT_SETS = 50
 SMALLEST, LARGEST = 1e-30, 1e30  # of a time or a rate
 SMALLEST_SHAPE, LARGEST_SHAPE = 0.05, 1000.0
 
-CALL_STEPS = 1e10
+CALL_STEPS = 2e10
 """For the figures that a call must give."""
-SHARING_STEPS = 4e9
-"""For untangling the shared units of one group."""
+SHARING_STEPS = 1.5e9
+"""For factoring the shared units of one group, after which their states are enumerated instead."""
 MEAN_STEPS = 5e9
 """For the mean lives without repair."""
 EXTRA_STEPS = 2.5e8
@@ -79,15 +82,22 @@ def at_most(steps: float) -> Iterator[None]:
         allowance.steps += held_back
 
 
+def check_room(steps: float) -> None:
+    """Refuse work that is past the allowance, before any of it is done."""
+    allowance = _current.get()
+    if allowance is not None and steps > allowance.steps:
+        raise TooMuchWorkError(
+            "the system is too large to evaluate exactly: ask for fewer times, or evaluate it in parts", "system.blocks"
+        )
+
+
 def spend(steps: float) -> None:
     """Announce work that is about to be done. Work that is refused costs nothing."""
     allowance = _current.get()
     if allowance is None:
         return
     if steps > allowance.steps:
-        raise TooMuchWorkError(
-            "the system is too large to evaluate exactly: ask for fewer times, or evaluate it in parts", "system.blocks"
-        )
+        check_room(steps)
     allowance.steps -= steps
     allowance.unchecked_steps += steps
     if allowance.unchecked_steps > _STEPS_BETWEEN_CHECKPOINTS:

@@ -43,6 +43,8 @@ class Node:
     """The members that can fail: all but those with no rate."""
     k: int = 1
     """How many of the parts must work."""
+    leaf_units: float = 1.0
+    """How many mentions of leaves that can fail are below it."""
     no_rate: str = ""
     """Why it has no figures at all."""
     steady: Steady | None = None

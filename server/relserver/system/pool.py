@@ -86,6 +86,7 @@ class Pool:
             yield from self._after(state, rate * dormant * (units - (slot == active)), [slot], sound)
         for like in self.like_sets:
             rate = self.beta * self.slots[like[0]].failure_rate * (1 if active in like else dormant)
+            spend(200 * sum(sound))
             lost = [slot for slot in like for _ in range(sound[slot])]
             yield from self._after(state, rate, lost, sound, is_changeover=active in like)
 

@@ -54,10 +54,13 @@ def wire_tied(group: Node) -> Wiring:
             body = formula.new_input()
         return common.setdefault(node, formula.shared(body)) if node.is_common else body
 
+    top = vote(group, 1, ())
     try:
         with at_most(SHARING_STEPS):
-            circuit = formula.circuit(vote(group, 1, ()))
+            circuit = formula.circuit(top)
     except TooMuchWorkError:
-        problem = f"its {len(common):,} shared units tie its members in too many ways to evaluate exactly"
-        raise block_error(group.block, "shared", problem, TooMuchWorkError) from None
+        if (cases := formula.cases(top)) is None:
+            problem = f"its {len(common):,} shared units tie its members in too many ways to evaluate exactly"
+            raise block_error(group.block, "shared", problem, TooMuchWorkError) from None
+        circuit = cases
     return Wiring(circuit, *zip(*inputs, strict=True))

@@ -7,7 +7,7 @@ length of such an outage is still an ordinary number.
 import math
 from collections.abc import Iterable, Sequence
 from operator import add, mul, sub, truediv
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,6 +30,11 @@ class Steady(NamedTuple):
     """Of failures per hour."""
     up_hours: float = math.nan
     down_hours: float = math.nan
+
+    def plain(self) -> tuple[float, float, float]:
+        """A, U and f, which is 0 where it is not known."""
+        frequency = 0.0 if self.log_frequency is None else math.exp(self.log_frequency)
+        return math.exp(self.log_up), math.exp(self.log_down), frequency
 
     def mirrored(self) -> "Steady":
         """The block that is up when this one is down."""
@@ -105,8 +110,12 @@ def vote(k: int, counts: Sequence[int], members: Sequence[Steady]) -> Steady:
         return _series(counts, members, is_mirrored=True)
     if k < failures:
         return vote(failures, counts, [member.mirrored() for member in members]).mirrored()
-    if max(counts) == 1 and failures <= _MOST_IN_PYTHON and (found := _unlike(failures, members)):
-        return found
+    has_rates = all(member.log_frequency is not None for member in members)
+    if has_rates and max(counts) == 1 and failures <= _MOST_IN_PYTHON:
+        spend(len(members) * (2 * PYTHON_STEPS + 200 * failures))
+        figures = plain_vote(k, [member.plain() for member in members])
+        if min(figures) > 1e-200:  # so nothing that matters has underflowed
+            return from_logs(*map(math.log, figures))
     tallies = sorted((_Tally.like(failures, *pair) for pair in zip(counts, members, strict=True)), key=_Tally.size)
     last, rest = tallies.pop(), tallies.pop() if tallies else _Tally(np.zeros(1), np.full(1, NEVER))
     for tally in tallies:
@@ -116,29 +125,28 @@ def vote(k: int, counts: Sequence[int], members: Sequence[Steady]) -> Steady:
     fewer = np.append(NEVER, np.logaddexp.accumulate(last.failed))[reach]
     at_least = np.append(np.logaddexp.accumulate(last.failed[::-1])[::-1], NEVER)[reach]
     frequency = None
-    if all(member.log_frequency is not None for member in members):
+    if has_rates:
         own = np.arange(max(0, failures - last.size()), min(failures, rest.size()))
         other = failures - 1 - own
         frequency = _log_total(np.append(rest.flow[own] + last.failed[other], rest.failed[own] + last.flow[other]))
     return from_logs(_log_total(rest.failed + fewer), _log_total(rest.failed + at_least), frequency)
 
 
-def _unlike(failures: int, members: Sequence[Steady]) -> Steady | None:
-    """The same as `_Tally` gives, but sooner, in plain probabilities. None where these underflow."""
-    spend(len(members) * (PYTHON_STEPS + 150 * failures))
-    if any(member.log_frequency is None for member in members):
-        return None
+def plain_vote(k: int, units: Sequence[Sequence[Any]], *, with_frequency: bool = True) -> tuple[Any, Any, Any]:
+    """The same for single units, without logarithms. Each has its A, U and f, as numbers or as arrays of them."""
+    failures = len(units) - k + 1
+    if k < failures:
+        down, up, frequency = plain_vote(failures, [(q, p, f) for p, q, f in units], with_frequency=with_frequency)
+        return up, down, frequency
     # By the number of units down: its probability, and the frequency of one more failure.
     failed, flow, down = [1.0] + [0.0] * (failures - 1), [0.0] * failures, 0.0
-    for member in members:
-        p, q, frequency = math.exp(member.log_up), math.exp(member.log_down), math.exp(member.log_frequency or 0.0)
-        down += failed[-1] * q
-        for j in range(failures - 1, 0, -1):
-            flow[j] = flow[j] * p + flow[j - 1] * q + failed[j] * frequency
-            failed[j] = failed[j] * p + failed[j - 1] * q
-        flow[0], failed[0] = flow[0] * p + failed[0] * frequency, failed[0] * p
-    figures = sum(failed), down, flow[-1]
-    return from_logs(*map(math.log, figures)) if min(figures) > 1e-200 else None
+    for reached, (p, q, f) in enumerate(units, 1):
+        down = down + failed[-1] * q
+        for j in range(min(reached, failures - 1), -1, -1):
+            if with_frequency:
+                flow[j] = flow[j] * p + failed[j] * f + (flow[j - 1] * q if j else 0.0)
+            failed[j] = failed[j] * p + failed[j - 1] * q if j else failed[j] * p
+    return sum(failed), down, flow[-1]
 
 
 def _series(counts: Sequence[int], members: Sequence[Steady], *, is_mirrored: bool = False) -> Steady:

@@ -220,3 +220,19 @@ def test_every_pair_of_shared_units_is_two_of_n(figures):
     tied = figures({"top": {"parallel": list(pairs)}, **pairs, **units}, brief=True)
     plain = figures({"top": {"k": 2, "of": list(units)}, **units}, brief=True)
     assert (tied.mtbf_hours, tied.mttr_hours) == approx((plain.mtbf_hours, plain.mttr_hours), rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(460, 485))
+def test_enumeration_of_shared_units_where_factoring_gives_up(figures, monkeypatch, seed):
+    monkeypatch.setattr("relserver.system.sharing.SHARING_STEPS", 0)
+    blocks, _ = random_diagram(seed)
+    blocks = {name: block | {"shared": "mtbf" in block} for name, block in blocks.items()}
+    blocks |= {"own": blocks["leaf0"] | {"shared": False}, "top": {"k": 2, "of": blocks["top"]["of"] | {"own": 2}}}
+    brute = Enumeration(blocks).solve()
+    weights = brute.weights(brute.mttr / (brute.mtbf + brute.mttr))
+    frequency = (weights @ brute.decisive / (brute.mtbf + brute.mttr)).sum()
+    result = figures(blocks, top="top", brief=True)
+    expected = weights @ brute.works / frequency, weights @ ~brute.works / frequency
+    assert (result.mtbf_hours, result.mttr_hours) == approx(expected, rel=1e-10)
+    mission = figures(blocks, HOURS, top="top", no_repair=True, brief=True).missions[0]
+    assert mission.unreliability == approx(brute.weights(-np.expm1(-HOURS / brute.mtbf)) @ ~brute.works, rel=1e-10)
