@@ -18,6 +18,8 @@ MAX_CELL = 300
 
 _MAX_NUMBERS = 4
 _MAX_PREFIXES = 8
+_LONGEST_QUANTITY = 7
+"""A value of this many digits or fewer is as likely a resistance as a part number."""
 _NOUN_WEIGHT = 5.0
 _LATER_PHRASE = 0.75
 _LATER_TRUST = 0.95
@@ -98,8 +100,8 @@ def _cell(clues: list[Clue], mounting: str = "") -> Cell:
     return Cell(tuple(clues), tuple(weights.items()), mounting)
 
 
-def _rank(hit: Hit) -> tuple[float, int, int, int]:
-    return -_weight(hit), -hit.length, -hit.literal_length, hit.series.order
+def _rank(hit: Hit) -> tuple[float, int, int]:
+    return -_weight(hit), -hit.length, hit.series.order
 
 
 def _weight(hit: Hit) -> float:
@@ -133,7 +135,7 @@ def _spellings(number: str) -> Iterator[str]:
     yield number
     if is_added:
         yield tail
-    if tail:
+    if tail and not number.replace("-", "").isdigit():
         yield number.replace("-", "")
 
 
@@ -160,7 +162,8 @@ def _from_numbers(numbers: Sequence[str], source: Source) -> list[Clue]:
             # Among other words, only a fair match of a maker's series counts.
             hits = [hit for hit in hits if hit.length > 3 and _weight(hit) >= FULL_WEIGHT]
         if hits:
-            return _from_hits(hits, number, source, source.series, is_series=True)
+            is_quantity = source is VALUE and number.isdigit() and len(number) <= _LONGEST_QUANTITY
+            return _from_hits(hits, number, source, source.series * (0.5 if is_quantity else 1), is_series=True)
     return _from_listing(numbers[0], source) if source in _NUMBER_CELLS else []
 
 
@@ -172,7 +175,8 @@ def _package_stems() -> frozenset[str]:
 @lru_cache(maxsize=4096)
 def _from_phrase(phrase: Phrase, source: Source, is_later: bool) -> list[Clue]:
     factor = source.words * (_ASIDE if phrase.aside else 1)
-    clues = _cast(phrase.votes, factor, source, f'{source.name} says "{phrase.text}"', read_pairs(phrase.inputs))
+    said = phrase.text.replace(" ", "") if any(map(str.isdigit, phrase.text)) else phrase.text
+    clues = _cast(phrase.votes, factor, source, f'{source.name} says "{said}"', read_pairs(phrase.inputs))
     most = FULL_WEIGHT * factor
     if not is_later and not phrase.aside:
         # A name such as "mounting hole" outweighs the rest of the line only where it opens the cell.

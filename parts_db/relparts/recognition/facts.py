@@ -8,14 +8,14 @@ from relparts.recognition.clues import MAX_CELL, Cell, Clue
 from relparts.recognition.kinds import Kind
 from relparts.recognition.packages import Package, count_pins, find_package, packages
 
-_TWO_ENDED = ("resistor", "capacitor", "inductive", "diode", "opto", "fuse")
-"""The roots for which four digits such as 0603 or 2012 can be a chip size."""
+CHIP_ROOTS = ("resistor", "capacitor", "inductive", "diode", "opto", "fuse")
+"""The roots that come in chip sizes such as 0603, and so borrow each other's footprints."""
 
 
 def _package(text: PartText, kind: Kind, decoded: str) -> Package | None:
     cells = (text.footprint.rpartition(":")[2], text.description, text.value, text.symbol, text.notes)
     for package in (packages().get(decoded), *(find_package(cell[:MAX_CELL]) for cell in cells if cell)):
-        if package and (kind.path[0] in _TWO_ENDED or not package.package.isdigit()):
+        if package and (kind.path[0] in CHIP_ROOTS or not package.package.isdigit()):
             return package
     return None
 

@@ -5,12 +5,17 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 _QUANTITY = re.compile(
-    r"(?<![A-Za-z\d.])(\d/\d{1,2}|\d{1,3},\d{1,6}|\d{1,9}(?:\.\d{0,9})?|\.\d{1,9})( ?)([A-Za-zµμΩΩ]+)(?:(\d{1,3})([FfHhΩΩ]?))?(?!\d)( ?@)?"
+    r"(?<![A-Za-z\d.])(\d/\d{1,2}|\d{1,3},\d{1,6}|\d{1,9}(?:\.\d{0,9})?|\.\d{1,9})"  # the number
+    r"( ?)([A-Za-zµμΩΩ]+)"  # its prefix or unit
+    r"(?:(\d{1,3})([FfHhΩΩ]?))?(?!\d)"  # decimals after the letter, as in 4u7F
+    r"( ?@)?"
 )
 _FREQUENCY = r"(?i)(\d{1,9}(?:[.,]\d{1,9})?) ?([kmg]?)hz"
 _LETTER_FIRST = r"[Rupn]\d{1,3}\b"
 _NUMBER_ALONE = r"(?:0|[1-9]\d{0,6})(?:\.\d{1,6}|,\d\d?)?(?=$|[ /_]{1,3}[\d.]{1,4} ?%)"
-_WORD_BITS = r"(?i)(?<![\d.])(4|8|16|32|64)[- ]?(?:bits?\b|位)"
+_WORD_BITS = (
+    r"(?i)(?<![\d.])(4|8|16|32|64)[- ]?(?:bits?\b|位)(?![- ]*(?:ADC|DAC|A/D|SAR|PWM|timer|counter|sigma|delta))"
+)
 _MEMORY_BITS = r"(?<![A-Za-z\d.])(\d{1,4}) ?([KkMG])(?: ?[xX×] ?(\d\d?)(?!\d)|-?(?i:(bit)|(byte))|(b)\b|(B)\b)"
 _CONTACT_FORM = r"(?<![A-Z])[SD34]P[SD]T(?![A-Z])"
 

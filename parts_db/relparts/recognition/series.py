@@ -40,7 +40,6 @@ class Hit(NamedTuple):
 
     series: Series
     length: int
-    literal_length: int
     groups: tuple[str, ...]
 
     def inputs(self) -> Pairs:
@@ -90,7 +89,7 @@ class PatternTable:
                 end = len(literal)
                 for stem, rest, series in literals[literal]:
                     if name.startswith(openings(rest), end) and (match := compiled(rest).match(name, end)):
-                        hits.append(Hit(series, match.end(), end, (stem, *match.groups(""))))
+                        hits.append(Hit(series, match.end(), (stem, *match.groups(""))))
         return hits
 
 

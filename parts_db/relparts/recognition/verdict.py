@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from relparts.part import PartText, Recognition
-from relparts.recognition.clues import DESIGNATOR, PART_NUMBER, VALUE, Cell, Clue, names_series, read_cells
-from relparts.recognition.facts import kind_facts, line_facts, usual_power_w
+from relparts.recognition.clues import DESIGNATOR, FOOTPRINT, PART_NUMBER, VALUE, Cell, Clue, names_series, read_cells
+from relparts.recognition.facts import CHIP_ROOTS, kind_facts, line_facts, usual_power_w
 from relparts.recognition.kinds import NOT_ELECTRICAL, Kind, kinds, refinements
 
 _LEAST_WEIGHT = 2.5
@@ -85,7 +85,9 @@ def _dissent(cells: Sequence[Cell], winner: str, rival: str) -> Clue | None:
         weights = dict(cell.weights)
         if weights.get(rival, 0.0) >= _FIRM_WEIGHT and winner not in weights:
             clue = _best(cell.clues, rival)
-            if clue.source is not VALUE or winner not in _NAMED_BY_USE:
+            is_label = clue.source is VALUE and winner in _NAMED_BY_USE
+            is_borrowed = clue.source is FOOTPRINT and winner in CHIP_ROOTS and rival in CHIP_ROOTS
+            if not is_label and not is_borrowed:
                 return clue
     return None
 

@@ -119,3 +119,44 @@ def test_only_the_start_of_a_long_cell_is_read():
 
     assert recognise(PartText(description="Relay " + padding)).family == "relay"
     assert recognise(PartText(description=padding + " relay")).kind == "unknown"
+
+
+E24 = [10, 11, 12, 13, 15, 16, 18, 20, 22, 24, 27, 30, 33, 36, 39, 43, 47, 51, 56, 62, 68, 75, 82, 91]
+E96 = [round(100 * 10 ** (step / 96)) for step in range(96)]
+
+
+def spellings(number, prefix, unit):
+    """4.7k, 4,7 kΩ, 4K7 and so on."""
+    whole, _, decimals = f"{number:g}".partition(".")
+    yield f"{number:g}{prefix}{unit}"
+    yield f"{number:g} {prefix}{unit}".replace(".", ",")
+    if prefix:
+        yield f"{whole}{prefix}{decimals}"
+        yield f"{whole}{prefix.upper()}{decimals}"
+
+
+@pytest.mark.parametrize(
+    ("designator", "class_id", "name", "unit", "sizes", "series"),
+    [
+        ("R", "res_rm", "resistance_ohm", "Ω", {"": 1, "k": 1e3, "M": 1e6}, E24 + E96),
+        ("C", "cap_cdr", "capacitance_uf", "F", {"p": 1e-6, "n": 1e-3, "u": 1}, E24),
+    ],
+)
+def test_every_preferred_value_is_read_and_never_taken_for_a_part_number(
+    designator, class_id, name, unit, sizes, series
+):
+    for digits in series:
+        for number in (digits / 10 ** (len(str(digits)) - 1) * 10**power for power in range(3)):
+            for prefix, size in sizes.items():
+                for value in spellings(number, prefix, unit):
+                    found = recognise(PartText((designator,), value, "0402"))
+
+                    assert (found.class_id, found.certain) == (class_id, True), (value, found.evidence)
+                    assert read_input(name, dict(found.inputs)[name]) == pytest.approx(number * size), value
+
+
+def test_a_resistance_in_bare_digits_is_never_taken_for_a_part_number():
+    for ohms in (digits * 10**power for digits in E24 + E96 for power in range(5)):
+        found = recognise(PartText(("R",), str(ohms), "0402"))
+
+        assert (found.class_id, found.certain) == ("res_rm", True), (ohms, found.evidence)
