@@ -23,6 +23,7 @@ _RANGE_SIGN = re.compile(r"(?<=[0-9]) ?(?:--?|\.{2,3}|…|~|至| (?:to|thru|thro
 _BRACKETED_RANGE = re.compile(r"(?<=[A-Za-z])\[([0-9]+)[-:]([0-9]+)\]")
 _REMARK = re.compile(r"\(([^()]*)\)")
 _SEPARATOR = re.compile(r"[,;、|&]| and |(?<=[0-9]) ?[/+] ?(?=[A-Z]{1,3}[0-9])|(?<=[0-9])\. ?(?=[A-Z]{1,3}[0-9])")
+_CYRILLIC_AS_LATIN = str.maketrans("АВСЕНКМОРТХ", "ABCEHKMOPTX")
 _UNFITTED = "\0"
 """Stands for a remark such as (DNP) among the tokens. No cell holds it."""
 
@@ -92,6 +93,8 @@ def parse_designators(cell: str, quantity: float | None = None, room: int = MAX_
         remarks.append(match[1])
         return " "
 
+    if not cell.isascii():
+        cell = re.sub("[АВСЕНКМОРТХ]+(?=[0-9])", lambda match: match[0].translate(_CYRILLIC_AS_LATIN), cell)
     text = _BRACKETED_RANGE.sub(r"\1-\2", _RANGE_SIGN.sub("-", _REMARK.sub(take_remark, cell)))
     pieces = [_tokens(piece) for piece in _SEPARATOR.split(text)]
     everything = [token for piece in pieces for token in piece]

@@ -9,6 +9,7 @@ from relserver.bom.vocabulary import fold, is_blank, phrases, split_words, squas
 from relserver.tables.model import shorten
 
 _LONGEST_PHRASE_WORDS = 4
+_WEAKER_MARKS = ("not_fitted_bare", "not_fitted_short", "not_fitted_alone")
 _PASSIVES = frozenset({"R", "C", "L", "FB", "RN"})
 _CONTACTS = frozenset({"S", "SW", "K", "RL", "RLY", "REL", "JP", "SJ", "SB", "BTN"})
 _PART_OF_TEXT = re.compile(r"[,;/|:()\[\]*!]|\. | - ")
@@ -42,7 +43,7 @@ def _phrase_starts() -> frozenset[str]:
 @cache
 def _hints() -> frozenset[str]:
     alone = {split_words(phrase)[0] for phrase in words("not_fitted_alone")}
-    return _phrase_starts() | phrases("not_fitted_short", "not_fitted_alone") | alone | {"n", "d"}  # n.c., D.N.P.
+    return _phrase_starts() | phrases(*_WEAKER_MARKS) | alone | {"n", "d"}  # n.c., D.N.P.
 
 
 def may_say_anything(text: str) -> bool:
@@ -67,7 +68,11 @@ def mentions_not_fitted(text: str) -> bool:
 
 
 def _is_mark(text: str) -> bool:
-    return squash(text) in phrases("not_fitted", "not_fitted_short", "not_fitted_alone")
+    return squash(text) in phrases("not_fitted", *_WEAKER_MARKS)
+
+
+def _gist(text: str) -> str:
+    return "".join(word for word in split_words(text) if word not in words("filler"))
 
 
 def is_not_fitted_heading(text: str) -> bool:
@@ -76,8 +81,7 @@ def is_not_fitted_heading(text: str) -> bool:
     >>> is_not_fitted_heading("Optional components (DNF=Do Not Fit)"), is_not_fitted_heading("BOM without DNP")
     (True, False)
     """
-    parts = ["".join(w for w in split_words(part) if w not in words("filler")) for part in re.split("[(=/]", text)]
-    said = [part for part in parts if part]
+    said = list(filter(None, map(_gist, re.split("[(=/]", text))))
     return bool(said) and all(part in phrases("not_fitted") or part in ("np", "nf", "nc", "notused") for part in said)
 
 
@@ -96,7 +100,7 @@ def answer(cell: str) -> Literal["yes", "no", "fitted", "not fitted", ""]:
 def judge_flag(cell: str, yes_means_fitted: bool) -> Verdict:
     """A cell of a column such as Fitted or DNP. An empty one means fitted in both."""
     if is_blank(cell):
-        return FITTED
+        return Verdict(doubt="is neither yes nor no") if yes_means_fitted and cell == "-" else FITTED
     if cell.startswith(",") or cell.endswith(","):  # KiCad joins the unlike cells of a group.
         return Verdict(doubt="differs within the group")
     said = answer(cell)
@@ -124,12 +128,11 @@ def judge_remark(text: str) -> Verdict:
     if listed and _LIST.fullmatch(listed[2]):
         return _unfitted_among(listed[2])
     if not mentions_not_fitted(text):
-        return FITTED
+        return _UNFITTED if squash(text) in words("not_fitted_bare") else FITTED
     if words("conditions").isdisjoint(split_words(text)):
-        if _is_mark(" ".join(w for w in split_words(_LIST.sub(" ", text)) if w not in words("filler"))):
-            return _unfitted_among(text)
         ends = text.split()[:1] + text.split()[-1:]
-        if any(squash(part) in phrases("not_fitted") for part in _PART_OF_TEXT.split(text) + ends):
+        parts = [_LIST.sub(" ", text), *_PART_OF_TEXT.split(text), *ends]
+        if any(_gist(part) in phrases("not_fitted") for part in parts):
             return _unfitted_among(text)
     return _UNSURE
 
@@ -141,7 +144,7 @@ def judge_number(number: str) -> Verdict:
 
 def judge_value(value: str, prefixes: tuple[str, ...], has_part_number: bool) -> Verdict:
     """A value, which may be or carry a mark: DNP, NP, NA(10k), 10k/NC."""
-    if mentions_not_fitted(value):
+    if mentions_not_fitted(value) or not words("not_fitted_bare").isdisjoint(split_words(value)):
         conditional = not words("conditions").isdisjoint(split_words(value))
         return _UNSURE if conditional else _UNFITTED
     if value[:1].isalpha() and _is_mark(value):
@@ -164,7 +167,7 @@ def _judge_tag(value: str, prefixes: tuple[str, ...]) -> Verdict:
         return FITTED  # a unit: 100 nF, 850 nm
     if tag == "nc" and not _CONTACTS.isdisjoint(prefixes):
         return FITTED
-    if tag == "np" and not leads and "C" in prefixes and re.search("[0-9] ?[uµμ]", value, re.IGNORECASE):
+    if tag == "np" and not leads and "C" in prefixes and not re.match("[0-9.,]+ ?[pn]", value):
         return Verdict(doubt="may mean non-polar, or not placed")
     if joint in "/([" or (prefixes and _PASSIVES.issuperset(prefixes)):
         return _UNFITTED

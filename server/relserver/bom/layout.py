@@ -75,6 +75,7 @@ def find_layout(
     finder.take_by_name()
     finder.take_by_weak_name()
     finder.take_by_content()
+    finder.check_flags()
     roles = {role: found for role, found in finder.roles.items() if found}
     numeric = [column for role in ("quantity", "mttr", *RATE_ROLES) for column in roles.get(role, ())]
     numeric += [column for column, _ in finder.factors]
@@ -176,7 +177,8 @@ class _Finder:
             elif column in self.free and not self.roles["designators"]:
                 self._take("designators", column)
             elif column in self.free:
-                self.free[column] = () if shares[column] else (Meaning("notes", 1000, True),)
+                is_text = not shares[column] and contents.share(self.columns.sample(column), _has_word) > 0.5
+                self.free[column] = (Meaning("notes", 1000, True),) if is_text else ()
 
     def find_quantity(self) -> None:
         """Of several, take the one that agrees with the designators. An order's quantity is the last resort."""
@@ -287,10 +289,25 @@ class _Finder:
                 self._note_guess(column, role)
             elif role in ("mpn", "supplier_numbers") or is_unnamed_text:
                 self._take("notes" if self.roles["value"] or role else "value", column)
-            elif any(map(mentions_not_fitted, filter(_has_word, self.columns.distinct(column)))):
+            elif self.overridden.isdisjoint(_FLAG_ROLES) and self._has_marks(column):
                 self._take("remarks", column)
             elif squash(header).startswith(("failurerate", "lambda", "mtbf")) and self.columns.distinct(column):
                 self.journal.warn(self.row, f"column {shorten(header)} was not used: name it FIT, FPMH or MTBF")
+
+    def _has_marks(self, column: int) -> bool:
+        return mentions_not_fitted(" x ".join(self.columns.distinct(column)))
+
+    def check_flags(self) -> None:
+        """Warn where the columns about fitting leave room for another reading."""
+        variants = [column for column in self.roles["remarks"] + self.roles["fitted"] if self._has_marks(column)]
+        if len(variants) > 1:
+            names = shorten(", ".join(self.headers[column] for column in variants), 100)
+            said = f"a line counts as not fitted if any of the columns {names} says so"
+            self.journal.warn(self.row, f"{said}; if they are variants, choose one with --column fitted=NAME")
+        for column in self.roles["fitted"]:
+            has_gaps = not all(row[column : column + 1] != ("",) for row in self.columns.sample_rows)
+            if has_gaps and {answer(cell) for cell in self.columns.distinct(column)} == {"yes"}:
+                self.journal.warn(self.row, f"column {self.headers[column]} ticks only some lines; all count as fitted")
 
 
 def _has_word(cell: str) -> bool:

@@ -8,6 +8,7 @@ from relserver.bom.parts import PartReader
 from relserver.bom.vocabulary import split_words, words
 from relserver.tables import Row
 
+_QUALIFIERS = ("sub", "sous", "grand")
 _TOTAL_STARTS = ("合计", "总计", "小计", "合計")
 _SOURCE_ROLES = frozenset({"mpn", "manufacturer", "supplier_numbers"})
 
@@ -31,12 +32,14 @@ def excuse(reader: PartReader, row: Row, count: Count, has_quantities: bool) -> 
     """Why a row without numbered designators is not a part, or None if it is one."""
     layout = reader.layout
     filled = [cell for cell in row if cell]
-    if any(map(_is_total, filled[:3])):
-        return TOTAL
+    has_figure = reader.gives_figure(row)
+    texts = [cell for cell in filled if any(map(str.isalpha, cell))]
+    if any(_is_total(cell, stands_alone=len(texts) == 1 and not has_figure) for cell in filled[:3]):
+        return TOTAL._replace(is_doubtful=has_figure and count.number == 1)
     if _is_label(filled) and (count.number is None or len(filled) < 3):
         return Excuse("a label or a comment")
     level = layout.column("level")
-    if reader.gives_figure(row) or (level is not None and row[level] and len(filled) > 1):
+    if has_figure or (level is not None and row[level] and len(filled) > 1):
         return None
     roles = reader.text_roles(row)
     lists = "designators" in layout.roles
@@ -59,18 +62,17 @@ def excuse(reader: PartReader, row: Row, count: Count, has_quantities: bool) -> 
     return Excuse("it has no designators and no quantity", is_doubtful=True) if has_quantities else None
 
 
-def _is_total(cell: str) -> bool:
-    """Whether the cell labels a total.
+def _is_total(cell: str, *, stands_alone: bool = False) -> bool:
+    """Whether the cell labels a total. Further words count against it, unless the row has no other text.
 
-    >>> _is_total("Total parts:"), _is_total("Summe"), _is_total("Total Phase adapter")
+    >>> _is_total("Total cost (USD)"), _is_total("Summe"), _is_total("Total Phase adapter")
     (True, True, False)
     """
-    found = split_words(cell[:80])
-    said = [word for word in found if word not in words("filler") and word not in ("sub", "sous", "grand")]
-    said = [word for word in said if not word.isdecimal()]
+    found = split_words(cell[:80].partition("(")[0])
+    said = [word for word in found if not (word in words("filler") or word in _QUALIFIERS or word.isdecimal())]
     if not said or not (said[0] in words("totals") or said[0].startswith(_TOTAL_STARTS)):
         return False
-    return len(said) == 1 or ":" in cell
+    return len(said) == 1 or ":" in cell or stands_alone
 
 
 def _is_label(filled: list[str]) -> bool:

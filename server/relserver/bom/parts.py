@@ -147,6 +147,8 @@ class PartReader:
                 column = next(column for column in self._texts[0] if row[column] == text.value)
                 has_number = bool(text.mpn or text.supplier_numbers)
                 verdicts.append((column, fitting.judge_value(text.value, text.prefixes, has_number)))
+            elif not self._texts[0] and self._texts[2] and " " not in text.description:  # values under Description
+                verdicts.append((self._texts[2][0], fitting.judge_value(text.description, text.prefixes, False)))
             verdicts += [(column, fitting.judge_remark(row[column])) for column in self._remarks if row[column]]
             verdicts += [(column, fitting.judge_number(row[column])) for column in self._texts[3] if row[column]]
         if not verdicts:

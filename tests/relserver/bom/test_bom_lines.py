@@ -23,6 +23,7 @@ def read(text, **options):
         ("LED 1, LED 2", None, "LED1 LED2"),
         ("DEBUG-0, 3V3, SPI1-MISO", None, "DEBUG-0 3V3 SPI1-MISO"),
         ("X1-2", 1, "X1-2"),
+        ("С4, С5", None, "C4 C5"),
         ("SW1 RESET BOOT", 3, "SW1 RESET BOOT"),
         ("X7 RJ45 connector", 1, "X7"),
         ("J1 (USB), J2", None, "J1 J2"),
@@ -45,6 +46,7 @@ def test_designators(cell, quantity, names):
         *(("Value", cell) for cell in ("Do not fit", "open", "10k nicht bestückt", "NC 0R")),
         *(("Notes", cell) for cell in ("Do not mount", "DNI.", "spare; not populated", "NF(R1)", "ne pas monter")),
         *(("Qty", "0"), ("Qty", "DNP"), ("BOM", "EXCLUDE"), ("Exclude from BOM", "Excluded from BOM")),
+        *(("Description", "NP"), ("Type", "DNS"), ("Description", "Jumper, not installed by default")),
         *(("MPN", "DNP"), ("Variant", "dnf"), ("Bestückt", "nein")),
     ],
 )
@@ -62,6 +64,7 @@ def test_not_fitted(header, cell):
         *(("SW1", "Value", "SPST NC"), ("D1", "Value", "850 nm"), ("C1", "Description", "Electrolytic NP")),
         *(("R1", "Placed", ""), ("R1", "DNP", "no"), ("R1", "DNP", "~"), ("R1", "Mount", "SMD")),
         ("R1", "Required for Assembly", "N"),
+        ("U1", "Description", "ADC with 1 LSB DNL"),
     ],
 )
 def test_what_only_looks_like_not_fitted(designator, header, cell):
@@ -97,6 +100,9 @@ def test_some_designators_are_not_fitted(text):
         ("Ref,Value\nR1,1k\nR1,DNP", [1, 0], "elsewhere as not fitted"),
         ("Ref,Value\nC1,10uF/NP", [1], "non-polar"),
         ("Ref,Value,Notes\nR1,1k,DNP if U2 is used", [1], "counts as fitted"),
+        ("Ref,Value,Lite,Pro\nR1,1k,DNP,\nR2,1k,,DNP", [0, 0], "if they are variants"),
+        ("Ref,Value,Fitted\nR1,1k,x\nR2,1k,", [1, 1], "ticks only some"),
+        ("Name,Qty,MTBF\nFan,2,5000\nSum,1,1000", [2], "row 3: .*a total"),
         ("Ref,Value,DNP\nR1,1k,rev B", [1], "neither yes nor no"),
         ('Ref,Value,DNP\nR1-R2,1k,",DNP"', [2], "differs within the group"),
         ("Ref,Value,Qty\nR1,1k,1\nNot installed\nR2,1k,1\nConnectors\nJ1,USB,1", [1, 0, 1], "down to row 4"),
@@ -166,3 +172,8 @@ def test_many_ranges_are_refused(monkeypatch):
     monkeypatch.setattr("relserver.bom.line_reader.MAX_DESIGNATORS", 1500)
     with pytest.raises(LimitError, match="row 3"):
         read("Ref,Value\nR1-R1000,1k\nC1-C1000,1u")
+
+
+def test_a_variant_can_be_chosen():
+    bom = read("Ref,Value,Lite,Pro\nR1,1k,DNP,\nR2,1k,,DNP", columns={"fitted": "Pro"})
+    assert (bom.boards[0].quantities, bom.warnings) == ([1, 0], ())
