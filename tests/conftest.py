@@ -1,4 +1,5 @@
 import json
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +9,8 @@ from databases import db_url, postgres  # noqa: F401
 
 from relclient import Client
 from relclient._cli.main import cli
+
+os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")  # Tests start processes while channels are open.
 
 
 @pytest.fixture(scope="session")

@@ -23,7 +23,6 @@ from relserver.serving.server import build_server
 
 PATIENCE_S = 120
 
-os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")  # as build_server does, for tests that only have a channel
 
 
 def need(is_present, what):

@@ -1,16 +1,17 @@
 """Responses as JSON: proto field names, doubles in full, lists always present and map keys in order."""
 
+import base64
 import json
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from google.protobuf.message import Message
 
 from relapi.v1.board_pb2 import Board, Line
 
-_LAST_OWN_FIELD = 15
-"""Fields of a Line up to this number are the line's own; the rest describe its part."""
+_OWN_FIELDS = {field.name for field in Line.DESCRIPTOR.fields if field.number < Line.STATUS_FIELD_NUMBER}
+"""Of a Line. The rest describe its part."""
 _encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
 _Convert = Callable[[Any], Any]
 
@@ -44,14 +45,17 @@ def _plain(message: Any) -> dict[str, Any]:
     return plain
 
 
-def _part_text(part: Line) -> str:
-    numbers = Line.DESCRIPTOR.fields_by_name
-    return _encode({k: v for k, v in _plain(part).items() if numbers[k].number > _LAST_OWN_FIELD})[1:]
+@lru_cache(maxsize=8192)
+def _part_text(part: bytes) -> str:
+    """Cached, since the BOMs of a batch share most of their parts."""
+    return _encode({name: value for name, value in _plain(Line.FromString(part)).items() if name not in _OWN_FIELDS})[
+        1:
+    ]
 
 
 def _line_texts(board: Board) -> Iterator[str]:
     """Each line whole. For a compact board, the text of each part is made once."""
-    parts = [_part_text(part) for part in board.parts]
+    parts = [_part_text(part.SerializeToString(deterministic=True)) for part in board.parts]
     for line in board.lines:
         if not parts:
             yield _encode(_plain(line))
@@ -92,6 +96,9 @@ def _object(message: Any, indent: str) -> Iterator[str]:
         separator = ","
         if isinstance(message, Board) and name in ("lines", "parts"):
             yield from _array(_line_texts(message) if name == "lines" else iter(()), inner)
+        elif isinstance(message, Board) and convert:
+            plain = convert(value)
+            yield from _array(map(_encode, plain), inner) if isinstance(plain, list) else [_encode(plain)]
         elif name == "boards" and len(value) and isinstance(value[0], Board):
             yield from _array((_object(board, inner + "  ") for board in value), inner)
         else:
@@ -101,8 +108,6 @@ def _object(message: Any, indent: str) -> Iterator[str]:
 
 
 def _base64(content: bytes) -> str:
-    import base64
-
     return base64.b64encode(content).decode()
 
 

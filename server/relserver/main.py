@@ -1,5 +1,6 @@
 """The `relserver` command."""
 
+import gc
 import logging
 import os
 import signal
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _STOP_SIGNALS = ("SIGTERM", "SIGINT", "SIGBREAK")  # the last is Windows' Ctrl-Break
 _SIGNAL_PERIOD_S = 0.1
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000  # a large BOM makes many objects and no cycles
 
 _log = logging.getLogger("relserver")
 
@@ -83,6 +85,7 @@ def main(
           --tls-cert cert.pem --tls-key key.pem
     """
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # gRPC's own log would repeat ours
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     from relserver.serving.credentials import read_certificate, read_tokens
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", datefmt="%Y-%m-%dT%H:%M:%S%z")

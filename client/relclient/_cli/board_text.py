@@ -167,5 +167,7 @@ def board_sections(boards: Sequence[Board], *, is_alone: bool, states_conditions
             lines += _contributors(board.contributors) + _to_confirm(board.to_confirm) + _assumptions(board)
         overstressed = max(board.counts.overstressed, board.counts.over_limits)
         lines += _listed("Above a rating or a derating limit", board.overstressed, overstressed, is_unrated=False)
-        lines += _listed("Unrated, and left out: give them a Class or a FIT", board.unrated, board.unrated_lines, is_unrated=True)
+        lines += _listed(
+            "Unrated, and left out: give them a Class or a FIT", board.unrated, board.unrated_lines, is_unrated=True
+        )
     return lines

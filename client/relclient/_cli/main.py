@@ -1,5 +1,6 @@
 """The `relclient` command: finds the subcommand, and turns errors into messages and exit codes."""
 
+import gc
 import importlib
 import os
 import sys
@@ -14,6 +15,8 @@ _COMMANDS = (
     "rollup", "series", "parallel", "kofn", "sweep", "diff", "batch", "parts",
     "optimize", "allocate", "spares", "field",
 )  # fmt: skip
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
+"""Imports and large BOMs make many objects and few cycles. At the default of 700, collecting takes much of the time."""
 ARGUMENTS = "relclient.arguments"
 """The key in the context's `meta` of the words as they were typed."""
 
@@ -59,4 +62,8 @@ def cli() -> None:
 def main() -> None:
     # The matrices here are small, and a thread pool for them costs more to start than it saves.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    cli()
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    try:
+        cli()
+    finally:
+        gc.freeze()  # Spares the collection at exit.

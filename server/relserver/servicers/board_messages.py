@@ -45,9 +45,8 @@ def _source(source: BomPart) -> pb.PartSource:
     )
 
 
-@lru_cache(maxsize=8192)
-def part_to_message(part: RatedPart) -> pb.Line:
-    """The fields of a Line that describe its part. The result is shared: copy it, never change it."""
+def part_to_message(part: RatedPart, *, explained: bool = True) -> pb.Line:
+    """The fields of a Line that describe its part."""
     rating = part.rating
     return pb.Line(
         status=pb.LineStatus.Value(f"LINE_STATUS_{part.status.upper()}"),
@@ -63,9 +62,15 @@ def part_to_message(part: RatedPart) -> pb.Line:
         assumptions=part.assumptions,
         overstress=part.overstress,
         over_limits=part.over_limits,
-        explanation=_explanation(rating) if rating else None,
+        explanation=_explanation(rating) if rating and explained else None,
         source=_source(part.source),
     )
+
+
+@lru_cache(maxsize=16384)
+def _part_bytes(part: RatedPart, explained: bool) -> bytes:
+    """Parsing is the quickest way to copy a message."""
+    return part_to_message(part, explained=explained).SerializeToString()
 
 
 def reading_to_message(reading: Reading, sha256: str) -> pb.Reading:
@@ -126,8 +131,7 @@ def _fill_digest(message: pb.Board, board: RatedBoard, digest: Digest) -> None:
 def _fill_group(group: pb.PartGroup, board: RatedBoard, index: int, total_fpmh: float) -> None:
     part, quantity, first = board.parts[index], board.quantities[index], board.lines[index][0]
     line = group.line
-    line.CopyFrom(part_to_message(part))
-    line.ClearField("explanation")
+    line.MergeFromString(_part_bytes(part, False))
     line.row, line.sheet, line.quantity = board.bom.rows[first], board.bom.sheets[first], quantity
     line.designators.extend(first_designators(board, index))
     group.lines = len(board.lines[index])
@@ -143,10 +147,11 @@ def _fill_lines(message: pb.Board, board: RatedBoard, *, is_compact: bool) -> No
     if not is_compact and len(bom.rows) > MAX_WHOLE_LINES:
         size = f"{len(bom.rows):,} lines, and the limit for whole lines is {MAX_WHOLE_LINES:,}"
         raise LimitError(f"{board.file} has {size}: ask for DETAIL_COMPACT or DETAIL_SUMMARY", "detail")
-    parts = [part_to_message(part) for part in board.parts]
+    parts = [_part_bytes(part, True) for part in board.parts]
     rates = [part.rate_fpmh if part.rating else None for part in board.parts]
     if is_compact:
-        message.parts.extend(parts)
+        for part_bytes in parts:
+            message.parts.add().MergeFromString(part_bytes)
     add = message.lines.add
     columns = zip(bom.part_indexes, bom.rows, bom.quantities, bom.designators, bom.sheets, strict=True)
     for number, (index, row, quantity, designators, sheet) in enumerate(columns):
@@ -160,7 +165,7 @@ def _fill_lines(message: pb.Board, board: RatedBoard, *, is_compact: bool) -> No
         if is_compact:
             line.part_index = index
         else:
-            line.MergeFrom(parts[index])
+            line.MergeFromString(parts[index])
     for number, designators in bom.not_fitted.items():
         message.lines[number].not_fitted_designators.extend(designators)
     for number, notes in bom.notes.items():
