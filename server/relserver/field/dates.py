@@ -22,7 +22,6 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _FIELD = re.compile(r"([0-9]{1,8})(?:st|nd|rd|th)?|([^\W0-9_]+)")
-_FILLERS = ("de", "of", "年", "月", "日", "mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _DAY_AND_MONTH = re.compile(r"\b([0-9]{1,2})[-/. ]+([0-9]{1,2})[-/. ]+[0-9]{2,4}\b")
 
 
@@ -121,7 +120,7 @@ def _fields(text: str) -> tuple[list[str], int | None]:
     for number, word in _FIELD.findall(" ".join(words(text))):
         if number:
             numbers.append(number)
-        elif word not in _FILLERS and not word.endswith("day"):
+        elif word not in vocabulary().fillers:
             months.append(vocabulary().months.get(word, 0))
     return numbers, None if not months else months[0] if len(months) == 1 else 0
 

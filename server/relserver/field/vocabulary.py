@@ -4,7 +4,7 @@ import re
 import tomllib
 import unicodedata
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 
 
@@ -18,6 +18,7 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", letters)
 
 
+@lru_cache(maxsize=1024)
 def key(text: str) -> str:
     """What two spellings of a header share."""
     return "".join(words(text))
@@ -33,6 +34,7 @@ class Vocabulary:
     totals: frozenset[str]
     nothing: frozenset[str]
     unknown: frozenset[str]
+    fillers: frozenset[str]
     months: dict[str, int]
 
 
@@ -50,5 +52,6 @@ def vocabulary() -> Vocabulary:
         totals=frozenset(map(key, data["words"]["totals"])),
         nothing=frozenset(data["words"]["nothing"]),
         unknown=frozenset(["", *data["words"]["unknown"]]),
+        fillers=frozenset(data["words"]["fillers"]),
         months={start: min(months) for start, months in starts.items() if len(months) == 1},
     )

@@ -85,8 +85,8 @@ class Catalogue:
         return [key for key, _ in options], Menu(*(np.array(column) for column in zip(*designs, strict=True)))
 
     def explore(self) -> None:
-        """Evaluate the next designs in the order of cost: half as many again as there are."""
-        for _ in range(1 + len(self._tried) // 2):
+        """Evaluate the next designs in the order of cost: as many again as there are, and two more."""
+        for _ in range(2 + len(self._tried)):
             if not self._frontier or self._bench.work_left <= 0:
                 return
             _, spares = heapq.heappop(self._frontier)

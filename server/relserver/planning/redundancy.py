@@ -20,6 +20,7 @@ from relserver.system.results import BlockResult
 from relserver.system.validation import check_system, name_list
 
 MAX_PLACES = 1000
+MAX_PLACES_FOR_MTTF = 250
 MAX_SPARES = 1000
 
 _AGREEMENT = 1e-6
@@ -90,12 +91,12 @@ class _Answer:
 def optimize(system: System, evaluation: Evaluation, brief: Brief) -> Plan:
     _check(brief)
     blocks = check_system(system).blocks
-    places = _places(blocks)
     names = {block.name for block in system.blocks}
     base = evaluate(system, replace(evaluation, brief=True)).system
     goal = (
         goal_for(brief.target, base, evaluation) if brief.target else goal_to_maximize(brief.maximize, base, evaluation)
     )
+    places = _places(blocks, MAX_PLACES_FOR_MTTF if "mttf_hours" in goal.limits else MAX_PLACES)
     base_cost = system_cost(blocks)
     money = math.inf if brief.budget is None else max(brief.budget - base_cost, 0.0) + brief.budget * (COST_SLACK - 1)
     for subsystems, working_goal in _approaches(blocks, places, goal, base):
@@ -134,12 +135,12 @@ def _check(brief: Brief) -> None:
         raise InputError(f"max_spares {brief.max_spares} must be from 1 to {MAX_SPARES:,}", "max_spares")
 
 
-def _places(blocks: Sequence[Block]) -> list[Place]:
+def _places(blocks: Sequence[Block], limit: int) -> list[Place]:
     places = find_places(blocks)
     if not places:
         raise InputError("no block has a cost, so none may be duplicated: add one, as in cost = 400", "system.blocks")
-    if len(places) > MAX_PLACES:
-        raise LimitError(f"{len(places):,} places could take spares; the limit is {MAX_PLACES:,}", "system.blocks")
+    if len(places) > limit:
+        raise LimitError(f"{len(places):,} places could take spares; the limit is {limit:,}", "system.blocks")
     return places
 
 

@@ -21,6 +21,8 @@ CLIMBING_WORK = 200_000
 POLISHING_WORK = 40_000
 
 _POLISHING_ROUNDS = 8
+_SCORES_FOR_A_BLOCK = 3000
+_WORK_OF_A_THOROUGH_CHOICE = 15_000
 _MANY_PLACES = 30
 """In one subsystem. With more, only a design of very few spares could be proven, so less work is spent on trying."""
 
@@ -67,7 +69,7 @@ class Search:
             if not wanted and (is_exhaustive or thorough):
                 return Found(_real(chosen), is_exhaustive and not self.bench.met_limit)
             if wanted and self.bench.work_left <= 0:
-                return Found(self._heuristic(budget, has_target), is_proven=False)
+                return Found(self._heuristic(wanted, budget, has_target), is_proven=False)
             thorough = not wanted
             for catalogue in wanted:
                 catalogue.explore()
@@ -87,8 +89,12 @@ class Search:
         known = ((part.catalogue.known(spares), part.copies) for part, spares in zip(self.parts, design, strict=True))
         return sum((own.scores * copies for own, copies in known if own), self.fixed)
 
-    def _heuristic(self, budget: float, has_target: bool) -> Sequence[Spares] | None:
-        copies = {part.catalogue: part.copies for part in reversed(self.parts)}
+    def _heuristic(self, unfinished: Sequence[Catalogue], budget: float, has_target: bool) -> Sequence[Spares] | None:
+        copies = {
+            part.catalogue: part.copies
+            for part in reversed(self.parts)
+            if part.catalogue in unfinished or len(part.catalogue.bare) > 1
+        }
         # Each climbs well past an equal share of what the target leaves, so that there is something to choose from.
         share = (1 - float(self.bench.goal.loss(self.fixed))) / len(copies) ** 2 if has_target else 0.0
         for catalogue, count in copies.items():
@@ -98,7 +104,7 @@ class Search:
         best = None
         for _ in range(_POLISHING_ROUNDS):
             previous, best = best, _real(self._choose(budget, has_target, hopeful=False, thorough=False)[0])
-            if best is None or best == previous:
+            if best is None or best == previous or self.bench.work_left <= 0:
                 break
             for part, spares in zip(self.parts, best, strict=True):
                 part.catalogue.look_around(spares)
@@ -110,6 +116,8 @@ class Search:
         keys, menus = zip(*(_menu(part, hopeful=hopeful) for part in self.parts), strict=True)
         problem = Problem(menus, self.fixed, self.bench.goal.loss, budget, has_target)
         choice, is_exhaustive = solve(problem, thorough=thorough)
+        self.bench.work_left -= sum(menu.scores.size for menu in menus) * (len(menus) + 200) / _SCORES_FOR_A_BLOCK
+        self.bench.work_left -= _WORK_OF_A_THOROUGH_CHOICE * thorough
         chosen = [own[option] for own, option in zip(keys, choice.options, strict=True)] if choice else None
         return chosen, is_exhaustive
 

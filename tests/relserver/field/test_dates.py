@@ -57,6 +57,7 @@ def test_day_and_month_are_never_guessed(text):
         "1978.1": "1978",
         "2023-2024": "",
         "week 7": "",
+        "Day 5 2024": "2024",
     }.items(),
 )
 def test_periods(text, period):
