@@ -12,6 +12,7 @@ _LONGEST_PHRASE_WORDS = 4
 _WEAKER_MARKS = ("not_fitted_bare", "not_fitted_short", "not_fitted_alone")
 _PASSIVES = frozenset({"R", "C", "L", "FB", "RN"})
 _CONTACTS = frozenset({"S", "SW", "K", "RL", "RLY", "REL", "JP", "SJ", "SB", "BTN"})
+_DIELECTRIC_OR_SIZE = r"C0G|NP0|[XYZ][5-8][PRSTUV]|[A-Z]+(?:0[0-9]{3}|1206|1210|2512)"
 _PART_OF_TEXT = re.compile(r"[,;/|:()\[\]*!]|\. | - ")
 _LEADING_TAG = re.compile(r"(?i)(?P<tag>n\.?[a-z]\.?) ?(?P<joint>[-/(\[_ ,]).+")
 _TRAILING_TAG = re.compile(r"(?i)(?P<last>[^ ]) ?(?P<joint>[-/(\[_ ,]) ?(?P<tag>n\.?[a-z]\.?)[)\]]?$")
@@ -82,7 +83,7 @@ def is_not_fitted_heading(text: str) -> bool:
     (True, False)
     """
     said = list(filter(None, map(_gist, re.split("[(=/]", text))))
-    return bool(said) and all(part in phrases("not_fitted") or part in ("np", "nf", "nc", "notused") for part in said)
+    return bool(said) and all(part in phrases("not_fitted", "not_fitted_heading") for part in said)
 
 
 def answer(cell: str) -> Literal["yes", "no", "fitted", "not fitted", ""]:
@@ -94,7 +95,7 @@ def answer(cell: str) -> Literal["yes", "no", "fitted", "not fitted", ""]:
         return "no"
     if word in words("fitted"):
         return "fitted"
-    return "not fitted" if _is_mark(cell) or squash(cell) == "excludedfrombom" else ""
+    return "not fitted" if _is_mark(cell) else ""
 
 
 def judge_flag(cell: str, yes_means_fitted: bool) -> Verdict:
@@ -115,7 +116,8 @@ def judge_flag(cell: str, yes_means_fitted: bool) -> Verdict:
 def _unfitted_among(text: str) -> Verdict:
     """Not fitted: the designators that the text names or, if it names none, the whole line."""
     found = parse_designators(", ".join(_LIST.findall(text)), room=GLANCE_RANGE)
-    return _UNSURE if found.too_long else Verdict(True, frozenset(map(str.upper, found.names)))
+    names = (name for name in map(str.upper, found.names) if not re.fullmatch(_DIELECTRIC_OR_SIZE, name))
+    return _UNSURE if found.too_long else Verdict(True, frozenset(names))
 
 
 def judge_remark(text: str) -> Verdict:
@@ -150,8 +152,10 @@ def judge_value(value: str, prefixes: tuple[str, ...], has_part_number: bool) ->
     if value[:1].isalpha() and _is_mark(value):
         word = squash(value)
         passive = bool(prefixes) and _PASSIVES.issuperset(prefixes)
-        if word == "na" and (has_part_number or not passive):
-            return FITTED if has_part_number or "/" in value else Verdict(doubt='may mean "not assembled"')
+        if word == "na" and (has_part_number or (not passive and "/" in value)):
+            return FITTED
+        if word == "na" and (not passive or "/" in value):
+            return Verdict(doubt='may mean "not assembled"')
         if word in ("nc", "open") and not _CONTACTS.isdisjoint(prefixes):
             return Verdict(doubt="may mean not fitted, or the state of a contact")
         return _UNFITTED
@@ -165,7 +169,7 @@ def _judge_tag(value: str, prefixes: tuple[str, ...]) -> Verdict:
     joint, leads = match["joint"], match.re is _LEADING_TAG
     if tag in ("nf", "nm", "ns") and not leads and joint in " -_" and match["last"].isdigit():
         return FITTED  # a unit: 100 nF, 850 nm
-    if tag == "nc" and not _CONTACTS.isdisjoint(prefixes):
+    if tag == "nc" and (not _CONTACTS.isdisjoint(prefixes) or re.search(r"(?i)\b(?:no|[sd]p[sd]t)\b", value)):
         return FITTED
     if tag == "np" and not leads and "C" in prefixes and not re.match("[0-9.,]+ ?[pn]", value):
         return Verdict(doubt="may mean non-polar, or not placed")

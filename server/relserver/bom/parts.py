@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from relparts.part import Factors, Pairs, PartText
 from relserver.bom import fitting, own_columns
+from relserver.bom.designators import starts_with_designator
 from relserver.bom.layout import TEXT_ROLES, Layout
 from relserver.bom.model import BomPart
 from relserver.bom.own_columns import RATE_ROLES, STATUSES
@@ -98,7 +99,7 @@ class PartReader:
             if verdict.doubt:
                 kind = f"column {self.layout.headers[column]} {verdict.doubt}; the line counts as fitted"
                 doubts.append(Doubt(f"{said}, which {verdict.doubt}; the line counts as fitted", kind))
-            elif any(name.startswith(prefixes) for name in verdict.only):
+            elif any(name.startswith(prefixes) or starts_with_designator(name) for name in verdict.only):
                 unfitted |= verdict.only
             elif not part.mark:
                 part = part._replace(mark="not_fitted", reason=said)
@@ -143,12 +144,11 @@ class PartReader:
         """What each cell that has anything to say about fitting says."""
         verdicts = [(column, fitting.judge_flag(row[column], yes)) for column, yes in self._flags if row[column]]
         if fitting.may_say_anything(" ".join(self._judged(row))):
-            if text.value:
-                column = next(column for column in self._texts[0] if row[column] == text.value)
-                has_number = bool(text.mpn or text.supplier_numbers)
-                verdicts.append((column, fitting.judge_value(text.value, text.prefixes, has_number)))
-            elif not self._texts[0] and self._texts[2] and " " not in text.description:  # values under Description
-                verdicts.append((self._texts[2][0], fitting.judge_value(text.description, text.prefixes, False)))
+            # Some lists have their values under Description.
+            values = self._texts[0] or [column for column in self._texts[2] if " " not in row[column]]
+            has_number = bool(text.mpn or text.supplier_numbers)
+            for column in [column for column in values if row[column] not in ("", "~", "-")][:1]:
+                verdicts.append((column, fitting.judge_value(row[column], text.prefixes, has_number)))
             verdicts += [(column, fitting.judge_remark(row[column])) for column in self._remarks if row[column]]
             verdicts += [(column, fitting.judge_number(row[column])) for column in self._texts[3] if row[column]]
         if not verdicts:

@@ -1,4 +1,4 @@
-"""Raw rows to a Sheet: each distinct cell is tidied once and kept once."""
+"""Raw rows to a Sheet: a cell that comes again is tidied once and kept once."""
 
 import re
 import unicodedata
@@ -12,6 +12,8 @@ from relserver.tables.model import Row, Sheet, locate
 Batch = tuple[Sequence[int], Sequence[Sequence[str]]]
 """The numbers of some rows, and their cells."""
 BATCH_ROWS = 500
+_KNOWN_CELLS = 80_000
+"""A larger table of the cells seen so far falls out of the processor's cache, and reading is no longer linear."""
 
 _PLAIN_FORMS = {
     **dict.fromkeys([*range(0x20), *range(0x7F, 0xA0)], " "),
@@ -55,6 +57,8 @@ def make_sheet(file: str, name: str, batches: Iterable[Batch], *, hidden: bool =
         check_limit(locate(file, name, numbers[widths.index(widest)]), widest, MAX_COLUMNS, "columns")
         check_limit(locate(file, name), cell_count, MAX_CELLS, "cells")
         raw = list(chain.from_iterable(records))
+        if len(known) > _KNOWN_CELLS:
+            known.clear()
         known_before = len(known)
         cells = list(map(known.setdefault, raw, raw))
         new = list(islice(reversed(known), len(known) - known_before))

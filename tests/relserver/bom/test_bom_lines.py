@@ -46,7 +46,12 @@ def test_designators(cell, quantity, names):
         *(("Value", cell) for cell in ("Do not fit", "open", "10k nicht bestückt", "NC 0R")),
         *(("Notes", cell) for cell in ("Do not mount", "DNI.", "spare; not populated", "NF(R1)", "ne pas monter")),
         *(("Qty", "0"), ("Qty", "DNP"), ("BOM", "EXCLUDE"), ("Exclude from BOM", "Excluded from BOM")),
-        *(("Description", "NP"), ("Type", "DNS"), ("Description", "Jumper, not installed by default")),
+        *(
+            ("Description", "NP"),
+            ("Notes", "DNP; R0603"),
+            ("Type", "DNS"),
+            ("Description", "Jumper, not installed by default"),
+        ),
         *(("MPN", "DNP"), ("Variant", "dnf"), ("Bestückt", "nein")),
     ],
 )
@@ -64,6 +69,7 @@ def test_not_fitted(header, cell):
         *(("SW1", "Value", "SPST NC"), ("D1", "Value", "850 nm"), ("C1", "Description", "Electrolytic NP")),
         *(("R1", "Placed", ""), ("R1", "DNP", "no"), ("R1", "DNP", "~"), ("R1", "Mount", "SMD")),
         ("R1", "Required for Assembly", "N"),
+        ("PB1", "Value", "NO/NC"),
         ("U1", "Description", "ADC with 1 LSB DNL"),
     ],
 )
@@ -103,6 +109,8 @@ def test_some_designators_are_not_fitted(text):
         ("Ref,Value,Lite,Pro\nR1,1k,DNP,\nR2,1k,,DNP", [0, 0], "if they are variants"),
         ("Ref,Value,Fitted\nR1,1k,x\nR2,1k,", [1, 1], "ticks only some"),
         ("Name,Qty,MTBF\nFan,2,5000\nSum,1,1000", [2], "row 3: .*a total"),
+        ("Ref,Value\nR1,N/A", [1], "not assembled"),
+        ("Ref,Value,Notes\nC1,1u,R5 DNP", [1], "R5 is called not fitted here"),
         ("Ref,Value,DNP\nR1,1k,rev B", [1], "neither yes nor no"),
         ('Ref,Value,DNP\nR1-R2,1k,",DNP"', [2], "differs within the group"),
         ("Ref,Value,Qty\nR1,1k,1\nNot installed\nR2,1k,1\nConnectors\nJ1,USB,1", [1, 0, 1], "down to row 4"),
