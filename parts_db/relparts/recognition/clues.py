@@ -18,6 +18,7 @@ MAX_CELL = 300
 
 _MAX_NUMBERS = 4
 _MAX_PREFIXES = 8
+_AS_QUANTITY = 0.4
 _LONGEST_QUANTITY = 7
 """A value of this many digits or fewer is as likely a resistance as a part number."""
 _NOUN_WEIGHT = 5.0
@@ -111,7 +112,7 @@ def _weight(hit: Hit) -> float:
 def _from_hits(hits: list[Hit], name: str, source: Source, factor: float, is_series: bool = False) -> list[Clue]:
     """The best match, and the best of each other root: SS12 opens the names of both a diode and a switch."""
     clues: list[Clue] = []
-    roots = set()
+    roots: set[str] = set()
     for hit in sorted(hits, key=_rank) if len(hits) > 1 else hits:
         root = _scaled(hit.series.votes, 1.0)[0][0][0]
         if root not in roots:
@@ -163,7 +164,9 @@ def _from_numbers(numbers: Sequence[str], source: Source) -> list[Clue]:
             hits = [hit for hit in hits if hit.length > 3 and _weight(hit) >= FULL_WEIGHT]
         if hits:
             is_quantity = source is VALUE and number.isdigit() and len(number) <= _LONGEST_QUANTITY
-            return _from_hits(hits, number, source, source.series * (0.5 if is_quantity else 1), is_series=True)
+            return _from_hits(
+                hits, number, source, source.series * (_AS_QUANTITY if is_quantity else 1), is_series=True
+            )
     return _from_listing(numbers[0], source) if source in _NUMBER_CELLS else []
 
 

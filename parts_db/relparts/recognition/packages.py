@@ -41,6 +41,8 @@ def _named_package(text: str) -> Package | None:
     best = None
     for match in _NAME.finditer(text):
         letters, digits = match.groups()
+        if len(letters) == 2 and (not digits or " " in match[0]):
+            continue  # The words "so" and "to".
         if digits and letters + digits in table:
             package, end = table[letters + digits]._replace(package=f"{letters}-{digits}"), match.end()
             pins = _PINS_AFTER.match(text, end)

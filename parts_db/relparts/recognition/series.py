@@ -12,7 +12,7 @@ from functools import cache
 from typing import NamedTuple
 
 from relparts.part import Pairs
-from relparts.recognition.measures import written
+from relparts.recognition.measures import read, written
 from relparts.recognition.rulebook import FOLDER, read_pairs, rows
 
 MAX_NAME = 48
@@ -176,6 +176,9 @@ def _filled(template: str, groups: tuple[str, ...]) -> str:
     code = groups[int(group)]
     if table in _DIGIT_CODES:
         return _digit_code(code, *_DIGIT_CODES[table])
+    if table == "rkm":
+        pair = read("resistance_ohm", code)
+        return pair[1] if pair else ""
     return codes()[table].get(code, "") if table else code
 
 

@@ -14,11 +14,12 @@ _FIRM_WEIGHT = 5.0
 """A root is certain, a part is not electrical, and a clue can be in conflict, only from this weight on."""
 _CLOSE = 0.6
 """A rival with this share of the winner's support leaves the class in doubt."""
-_NEARLY_EQUAL = 0.9
+_NEARLY_EQUAL = 0.75
+"""With this share an electrical rival beats "not electrical"."""
 _LIKELY = 0.3
 """The share of its trust that a `kind?` vote has."""
 _RIVAL_TRUST = 0.45
-"""The same for a rival kind of the same root."""
+"""A rival kind of the same root with this share of the winner's trust leaves the class in doubt."""
 _MAX_EVIDENCE = 3
 _NAMED_BY_USE = ("connector", "switch", "opto", NOT_ELECTRICAL)
 """Their values often say what they are for ("FAN", "BATTERY"), which is no evidence against them."""
@@ -112,8 +113,9 @@ def _voted_child(clues: Sequence[Clue], depth: int, doubts: _Doubts) -> tuple[st
     for child, clue in sure.items():
         differs = kinds()[clue.path[-1]].class_id != kinds()[sure[winner].path[-1]].class_id
         if differs and clue.source is not DESIGNATOR:
-            is_alone = by_source[child].keys() >= by_source[winner].keys() and clue.path[0] != "ic"
-            if is_alone or clue.source.name not in by_source[winner]:
+            # A cell that names both ("TVS Zener") is in conflict with itself only if no other cell decides.
+            is_undecided = by_source[child].keys() >= by_source[winner].keys() and clue.path[0] != "ic"
+            if is_undecided or clue.source.name not in by_source[winner]:
                 doubts.conflict(clue, trust[child] >= _RIVAL_TRUST * trust[winner])
     return winner, winner in sure
 
@@ -181,10 +183,8 @@ def recognise(text: PartText) -> Recognition:
         evidence += (f"size {facts['package']}: usually rated {power_w} W",)
     classes = dict.fromkeys(name for other in (kind, *doubts.kinds) for name in (other.class_id, *other.alternatives))
     alternatives = tuple(name for name in classes if name and name != kind.class_id)
-    reason = kind.assumption or next((other.assumption for other in doubts.kinds if other.assumption), "")
-    if doubts.assumptions and not kind.assumption:
-        reason = ""
-    assumptions = tuple(dict.fromkeys(filter(None, (*doubts.assumptions, reason))))
+    assumptions = tuple(dict.fromkeys(filter(None, (*doubts.assumptions, kind.assumption))))
+    assumptions = assumptions or tuple(other.assumption for other in doubts.kinds if other.assumption)
     return Recognition(
         "part",
         kind.class_id,

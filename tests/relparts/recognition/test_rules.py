@@ -59,7 +59,7 @@ def test_refinements_move_down_the_tree():
 def test_patterns_compile_and_have_the_groups_that_their_inputs_use(name):
     for row in table(FOLDER / name):
         used = re.findall(r"\{(\d):?(\w*)\}", row["inputs"])
-        assert {code for _, code in used} <= {"", "pf", "uf", "ohm", *series.codes()}
+        assert {code for _, code in used} <= {"", "pf", "uf", "ohm", "rkm", *series.codes()}
         for pattern in whole_patterns(row):
             literal = series.literal_start(pattern)
             assert literal, pattern
