@@ -24,7 +24,7 @@ import surpyval
 from relserver.system import evaluate
 from relserver.system.model import Block, ConstantRate, Evaluation, KOfN, Member, Parallel, Series, System
 
-RUNS = 5
+LEAST_RUNS, LEAST_SECONDS = 3, 5.0  # for each side
 TARGET = 10
 TOLERANCE = 1e-6
 
@@ -126,8 +126,8 @@ def theirs(diagram: Diagram, times: list[float]) -> Callable[[], Answers]:
 
 def timed(work: Callable[[], Answers]) -> tuple[float, Answers]:
     """The least processor time of several runs, and the answers."""
-    seconds = []
-    for _ in range(RUNS):
+    seconds: list[float] = []
+    while len(seconds) < LEAST_RUNS or sum(seconds) < LEAST_SECONDS:
         start = time.process_time()
         answers = work()
         seconds.append(time.process_time() - start)

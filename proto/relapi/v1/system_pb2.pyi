@@ -107,7 +107,7 @@ class Block(_message.Message):
     beta: _builtins.float
     """Of a redundant group: the share of each like member's rate that fails them all."""
     crews: _builtins.int
-    """Of a group: how many members can be under repair at once."""
+    """Of a group: how many of the units below it can be under repair at once. The others queue."""
     cost: _builtins.float
     """Of one unit of a leaf, in any currency."""
     @_builtins.property
@@ -594,7 +594,7 @@ class BlockResult(_message.Message):
     """Mean up time."""
     mttr_hours: _builtins.float
     mttf_hours: _builtins.float
-    """Mean life without repair."""
+    """Mean life without repair. Of a Markov block, the mean time to its first down state."""
     availability: _builtins.float
     unavailability: _builtins.float
     downtime_hours_per_year: _builtins.float
@@ -750,7 +750,7 @@ class Mission(_message.Message):
     STATE_PROBABILITIES_FIELD_NUMBER: _builtins.int
     time_hours: _builtins.float
     reliability: _builtins.float
-    """With repair this is the papers' exp(-t / MTBF); without, it is exact."""
+    """With repair this is the approximation exp(-t / MTBF); without, it is exact."""
     unreliability: _builtins.float
     equivalent_mtbf_hours: _builtins.float
     """-t / ln R."""
@@ -850,7 +850,7 @@ class Weaknesses(_message.Message):
 
     @_builtins.property
     def single_points_of_failure(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """The leaves whose failure alone fails the system."""
+        """The leaves whose failure alone fails the system, and "GROUP (common cause)" where that does."""
 
     @_builtins.property
     def cut_sets(self) -> _containers.RepeatedCompositeFieldContainer[Global___CutSet]:
@@ -954,7 +954,9 @@ class CutSet(_message.Message):
 
     MEMBERS_FIELD_NUMBER: _builtins.int
     @_builtins.property
-    def members(self) -> _containers.RepeatedCompositeFieldContainer[Global___Member]: ...
+    def members(self) -> _containers.RepeatedCompositeFieldContainer[Global___Member]:
+        """Leaves, written "GROUP/LEAF" where the name alone is ambiguous; also "GROUP (common cause)" and "GROUP (switch)"."""
+
     def __init__(
         self,
         *,

@@ -15,7 +15,7 @@ Expand = Callable[[pb.Block], Sequence[model.Block]]
 def system_from_message(message: pb.System, expand: Expand) -> model.System:
     """The system of a request. `evaluate` checks it.
 
-    The blocks from `expand` carry their own MTTR. The first gets the message's `shared`, `cost`, `beta` and `crews`.
+    The blocks from `expand` carry their own MTTR. The first gets the message's `shared` and `cost`.
     """
     check_block_count(len(message.blocks))
     blocks: list[model.Block] = []

@@ -174,10 +174,9 @@ def _reduce(table: Array, extra_columns: int) -> Array:
 
 
 def _reach(arrows: Mask, state: int) -> Mask:
-    reached: Mask
     reached = fresh = np.arange(len(arrows)) == state
     while fresh.any():
         spend(8 * PYTHON_STEPS)
         fresh = arrows[fresh].any(axis=0) & ~reached
         reached = reached | fresh
-    return reached
+    return np.asarray(reached)

@@ -66,7 +66,26 @@ class Allowance:
             _current.reset(token)
 
 
+@dataclass(slots=True)
+class Meter:
+    """Steps that have been spent, from whatever allowance."""
+
+    steps: float = 0.0
+
+
 _current: ContextVar[Allowance | None] = ContextVar("allowance", default=None)
+_meter: ContextVar[Meter | None] = ContextVar("meter", default=None)
+
+
+@contextmanager
+def metered() -> Iterator[Meter]:
+    """Counts the steps inside the `with`, for a caller that evaluates many systems and must bound the total."""
+    meter = Meter()
+    token = _meter.set(meter)
+    try:
+        yield meter
+    finally:
+        _meter.reset(token)
 
 
 @contextmanager
@@ -99,6 +118,8 @@ def spend(steps: float) -> None:
     if steps > allowance.steps:
         check_room(steps)
     allowance.steps -= steps
+    if meter := _meter.get():
+        meter.steps += steps
     allowance.unchecked_steps += steps
     if allowance.unchecked_steps > _STEPS_BETWEEN_CHECKPOINTS:
         allowance.unchecked_steps = 0.0

@@ -52,7 +52,7 @@ def integrate(panels_at: Callable[[Array], tuple[Array, Array]], edges: Array, k
     """
     points, weights, tail, _ = rule()
     starts, widths = edges[:-1], np.diff(edges)
-    total: Array = np.zeros(1)
+    total = np.zeros(1)
     for _ in range(_MAX_ROUNDS):
         values, watched = panels_at(starts[:, None] + widths[:, None] * points)
         areas = values @ weights * widths
@@ -60,7 +60,7 @@ def integrate(panels_at: Callable[[Array], tuple[Array, Array]], edges: Array, k
         rough = roughness > _ROUGHNESS * (known + total.sum() + areas.sum())
         total = total + areas[:, ~rough].sum(axis=1)
         if not rough.any():
-            return total
+            return np.asarray(total)
         if rough.sum() > _MAX_PANELS:
             break
         starts, widths = np.append(starts[rough], starts[rough] + widths[rough] / 2), np.tile(widths[rough] / 2, 2)

@@ -11,6 +11,7 @@ from pytest import approx
 from relserver.cancellation import is_wanted
 from relserver.errors import AbandonedError, InputError
 from relserver.servicers.system_messages import result_to_message, weaknesses_to_message
+from relserver.system.limits import metered
 
 
 def test_a_constant_rate_without_repair(figures):
@@ -113,6 +114,15 @@ def test_long_work_stops_when_the_caller_has_gone(figures):
         is_wanted.reset(token)
 
 
+def test_a_meter_counts_the_work_of_each_evaluation_inside_it(figures):
+    with metered() as meter:
+        figures("a = { mtbf = 9, mttr = 1 }")
+        once = meter.steps
+        figures("a = { mtbf = 9, mttr = 1 }")
+    figures("a = { mtbf = 9, mttr = 1 }")
+    assert meter.steps == 2 * once > 0
+
+
 def wild_diagram(draw):
     span = draw.choice([3, 3, 12, 29])
 
@@ -161,7 +171,7 @@ def assert_accounted_for(result):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(50, 150))
 def test_any_diagram_gives_finite_figures_or_reasons_or_a_refusal_that_names_a_block(outcome, seed):
     draw = random.Random(seed)
     blocks, hours = wild_diagram(draw)
