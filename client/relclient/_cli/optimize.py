@@ -133,7 +133,7 @@ def _text(response: OptimizeResponse, request: OptimizeRequest) -> Iterator[str]
 
 
 def _verdict(response: OptimizeResponse, request: OptimizeRequest) -> str:
-    proof = "proven" if response.is_proven else "not proven: the search was cut short"
+    proof = "proven" if response.is_proven else "not proven: some designs were not evaluated"
     if not request.target.ListFields():
         return f"the best design within the budget ({proof})" if response.is_met else "over the budget as given"
     if not response.is_met:

@@ -9,18 +9,20 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from relserver.cancellation import checkpoint
-from relserver.errors import InputError, LimitError
+from relserver.errors import InputError
 from relserver.planning.goal import TOLERANCE, Array, Goal
 from relserver.planning.knapsack import COST_SLACK, Menu
 from relserver.planning.places import system_cost, with_spares
 from relserver.planning.subsystems import Subsystem
 from relserver.system import evaluate
+from relserver.system.limits import metered
 from relserver.system.model import Evaluation, NoRate, System
 
 Spares: TypeAlias = tuple[int, ...]
 """How many at each place of a subsystem."""
 
 _WORK_OF_A_CALL = 4
+_STEPS_FOR_A_BLOCK = 30_000
 
 
 @dataclass(slots=True)
@@ -32,13 +34,9 @@ class Bench:
     max_spares: int
     names: Collection[str]
     work_left: float = 0.0
-    """In blocks evaluated. Work is counted, not timed, so that the answer is the same on every machine."""
+    """In plain blocks evaluated. Work is counted, not timed, so that the answer is the same on every machine."""
     refusals: list[InputError] = field(default_factory=list)
     """Why some designs could not be evaluated."""
-
-    @property
-    def met_limit(self) -> bool:
-        return any(isinstance(refusal, LimitError) for refusal in self.refusals)
 
 
 class Design(NamedTuple):
@@ -55,6 +53,7 @@ class Catalogue:
         self.subsystem, self._bench = subsystem, bench
         self.most = tuple(bench.max_spares * (place.units if place.in_series else 1) for place in subsystem.places)
         self.bare: Spares = (0,) * len(subsystem.places)
+        self.refused_costs: list[float] = []
         self._base_cost = system_cost(subsystem.blocks)
         self._tried: dict[Spares, Design | None] = {self.bare: Design(0.0, self._scores(self._system(self.bare)))}
         self._frontier: list[tuple[float, Spares]] = []
@@ -64,12 +63,14 @@ class Catalogue:
         """None if it cannot be evaluated."""
         if spares not in self._tried:
             system = self._system(spares)
-            self._bench.work_left -= _WORK_OF_A_CALL + len(system.blocks)
-            try:
-                self._tried[spares] = Design(self._cost(system), self._scores(system))
-            except InputError as error:
-                self._tried[spares] = None
-                self._bench.refusals.append(error)
+            with metered() as meter:
+                try:
+                    self._tried[spares] = Design(self._cost(system), self._scores(system))
+                except InputError as error:
+                    self._tried[spares] = None
+                    self.refused_costs.append(self._cost(system))
+                    self._bench.refusals.append(error)
+            self._bench.work_left -= max(_WORK_OF_A_CALL + len(system.blocks), meter.steps / _STEPS_FOR_A_BLOCK)
         return self._tried[spares]
 
     def known(self, spares: Spares) -> Design | None:

@@ -192,7 +192,7 @@ def _reason(answer: _Answer, brief: Brief, base_cost: float, goal: Goal, result:
     if brief.budget is not None:
         return f"the best design found within the budget has {goal.shortfall(goal.scores(result))}"
     if not answer.is_proven:
-        return "no design that meets the target was found within the limit of work"
+        return "none of the designs that were evaluated meets the target"
     scores, weakest = answer.search.ceiling()
     leaves = name_list(block.name for block in weakest.blocks if not isinstance(block.kind, Group))
     why = (

@@ -4,13 +4,13 @@ Each subsystem offers the designs evaluated so far and a hopeful one, which is a
 the best choice takes no hopeful design, it is the best of all. If it does, those subsystems are explored further.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from relserver.planning.designs import Bench, Catalogue, Spares
+from relserver.planning.designs import Bench, Catalogue, Design, Spares
 from relserver.planning.goal import Array
 from relserver.planning.knapsack import Menu, Problem, solve
 from relserver.planning.subsystems import Subsystem
@@ -67,7 +67,9 @@ class Search:
             pairs = zip(self.parts, chosen or (), strict=False)
             wanted = list(dict.fromkeys(part.catalogue for part, spares in pairs if spares is None))
             if not wanted and (is_exhaustive or thorough):
-                return Found(_real(chosen), is_exhaustive and not self.bench.met_limit)
+                design = _real(chosen)
+                reach = self._cost(design) if design and has_target else budget
+                return Found(design, is_exhaustive and not self._has_refused(reach))
             if wanted and self.bench.work_left <= 0:
                 return Found(self._heuristic(wanted, budget, has_target), is_proven=False)
             thorough = not wanted
@@ -86,8 +88,19 @@ class Search:
 
     def scores(self, design: Sequence[Spares]) -> Array:
         """Of the whole system."""
-        known = ((part.catalogue.known(spares), part.copies) for part, spares in zip(self.parts, design, strict=True))
-        return sum((own.scores * copies for own, copies in known if own), self.fixed)
+        return sum((own.scores * copies for own, copies in self._designs(design)), self.fixed)
+
+    def _cost(self, design: Sequence[Spares]) -> float:
+        return sum(own.cost * copies for own, copies in self._designs(design))
+
+    def _designs(self, design: Sequence[Spares]) -> Iterator[tuple[Design, float]]:
+        for part, spares in zip(self.parts, design, strict=True):
+            if own := part.catalogue.known(spares):
+                yield own, part.copies
+
+    def _has_refused(self, money: float) -> bool:
+        """Whether a design that could not be evaluated is cheap enough to have been the answer."""
+        return any(cost * part.copies <= money for part in self.parts for cost in part.catalogue.refused_costs)
 
     def _heuristic(self, unfinished: Sequence[Catalogue], budget: float, has_target: bool) -> Sequence[Spares] | None:
         copies = {

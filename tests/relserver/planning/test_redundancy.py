@@ -298,6 +298,14 @@ def test_a_search_that_is_cut_short_says_so_and_still_meets_the_target(client, m
     assert plan.is_met and not plan.is_proven and plan.system.mtbf_hours >= 6000
 
 
+def test_designs_that_cannot_be_evaluated_leave_no_proof(client):
+    """Standby needs members of constant rate, which a chain with a pair in it lacks."""
+    cold = Block(name="s", standby=Standby(members=members(chain=4)))
+    blocks = [cold, series("chain", a=1, b=1), leaf("a", 100, None, 1), leaf("b", 100, None, None)]
+    plan = optimize(client, blocks, target=Target(min_mtbf_hours=210))
+    assert not plan.is_met and not plan.is_proven and "could not be evaluated" in plan.warnings[-1]
+
+
 def test_a_narrow_merge_is_not_called_proven(client, monkeypatch):
     monkeypatch.setattr(knapsack, "_SCORES_AT_ONCE", 1)
     leaves = [leaf(f"a{n}", 1e6 / (100 + n * n), 1, 100 + n * n) for n in range(12)]
