@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from relserver.errors import LimitError
+from relserver.errors import InputError, LimitError
 from relserver.system import limits
 from relserver.system.building import build
 from relserver.system.figures import Figures
@@ -65,7 +65,7 @@ def _classic_nodes(diagram: Diagram, evaluation: Evaluation, nodes: Mapping[str,
     try:
         with limits.Allowance(limits.EXTRA_STEPS).charged():
             return build(diagram.blocks, replace(evaluation, method="classic"), unchanged)
-    except LimitError:
+    except InputError:  # the classic figures are an extra
         return {}
 
 

@@ -158,7 +158,8 @@ class Figures:
             self._put_constant_rate(sheet, node, life.mean_hours)
         else:
             sheet.lack(_RATE, "its failure rate is not constant: see the MTTF and the equivalent MTBF")
-            self._put_curve(sheet, self._clock.odds(life))
+            clock = self._clock
+            self._put_curve(sheet, life.curve(clock.times_hours) if self._evaluation.brief else clock.odds(life))
         if node.is_repaired:
             sheet.absent["mttf_hours"] = "it is repaired: see the mean time to its first failure"
         elif node.is_timeless:

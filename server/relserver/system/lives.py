@@ -15,6 +15,7 @@ from relserver.system.steady import exp, harmonic_hours
 from relserver.system.votes import CELLS_IN_CACHE, Array, Odds, log_of, vote
 
 _MEANS_TO_HORIZON = 100  # exp(-100) is negligible, even for a million units in parallel
+_TIMES_AT_ONCE = 350
 _LOG_LIKELY = -2.0  # above this, R = 1 - (1 - R) keeps its digits, and is cheaper than another exponential
 
 
@@ -32,8 +33,11 @@ class Life(ABC):
         """A time by which it has surely failed. It is infinite if there is none."""
 
     def curve(self, times_hours: Array) -> Odds:
-        """R(t) and 1 - R(t)."""
-        return self.odds(Clock(times_hours))
+        """R(t) and 1 - R(t). Many times are taken in lots, as the curves below it need not be kept."""
+        if len(times_hours) <= _TIMES_AT_ONCE:
+            return self.odds(Clock(times_hours))
+        lots = np.array_split(times_hours, math.ceil(len(times_hours) / _TIMES_AT_ONCE))
+        return Odds(*np.concatenate([self.odds(Clock(lot)) for lot in lots], axis=1))
 
     def mttf_hours(self) -> float:
         """∫ R(t) dt. It is infinite if it may never fail, or if a double cannot hold the answer."""

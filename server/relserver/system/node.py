@@ -86,18 +86,16 @@ class Node:
 
     def below(self) -> list["Node"]:
         """It and each node below it that can fail, once, in the order of their first mention."""
-        found = {self: None}
-
-        def visit(group: Node) -> None:
-            for part, _ in group.parts:
-                if part not in found:
-                    found[part] = None
-                    if part.parts:
-                        visit(part)
-
-        visit(self)
+        found: dict[Node, None] = {}
+        self._gather(found)
         spend(PYTHON_STEPS * len(found) / 2)
         return list(found)
+
+    def _gather(self, found: dict["Node", None]) -> None:
+        found[self] = None
+        for part, _ in self.parts:
+            if part not in found:
+                part._gather(found)
 
     def leaves(self) -> list["Node"]:
         """Those of `below` that are leaves."""

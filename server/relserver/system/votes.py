@@ -81,8 +81,11 @@ def _tidy(first: Array, second: Array) -> tuple[Array, Array]:
 
 def _none_and_any(counts: Sequence[int], p: Array, q: Array) -> tuple[Array, Array]:
     if max(counts) == 1 and (len(counts) <= _FEW or p.shape[1] > 8 * _FEW):
-        none, some = q[0].copy(), p[0].copy()
-        for row in range(1, len(counts)):
+        if len(counts) == 1:
+            return q[0], p[0]
+        none, some = q[0] * q[1], q[0] * p[1]
+        some += p[0]
+        for row in range(2, len(counts)):
             some += none * p[row]
             none *= q[row]
         return none, np.minimum(some, 1.0, out=some)
