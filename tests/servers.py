@@ -24,7 +24,6 @@ from relserver.serving.server import build_server
 PATIENCE_S = 120
 
 
-
 def need(is_present, what):
     """Skip a test that lacks something optional, except in CI."""
     if not is_present:
