@@ -6,12 +6,13 @@ from functools import lru_cache
 from relparts.errors import PartError
 from relparts.handbook import Handbook
 from relparts.handbook_rows import Figure
-from relparts.inputs import fold, is_grade
+from relparts.inputs import fold, fold_grade, is_grade
 
 MAX_FACTOR = 1e9
 """No factor that a user gives may be larger, so that no product overflows."""
 
-_LOWEST = frozenset({"commercial", "cots", "lower", "nonmil", "plastic", "unknown"})
+_MARKETS = frozenset({"aecq100", "aecq101", "aecq200", "automotive", "consumer", "industrial"})
+_LOWEST = _MARKETS | {"commercial", "commercialorunknown", "cots", "lower", "nonmil", "plastic", "unknown"}
 _MILITARY = frozenset({"military", "mil", "milspec"})
 GENERAL_GRADES = _LOWEST | _MILITARY
 """Folded names that every family understands. A family's own grade of the same name comes first."""
@@ -53,7 +54,7 @@ def quality_table(handbook: Handbook, quality_family: str, *, stress: bool) -> s
 def find_grade(handbook: Handbook, table_name: str, text: str) -> tuple[Figure, str]:
     """The row for a grade, and an assumption if another grade had to stand in for it."""
     table: Mapping[str, Figure] = handbook.tables[table_name]
-    folded = fold(text)
+    folded = fold_grade(text)
     for grade, figure in table.items():
         if fold(grade) == folded:
             return figure, ""
@@ -85,5 +86,5 @@ def quality_number(text: str) -> float | None:
 
 def check_grade(text: str) -> None:
     """Raise PartError unless the text is a number or a grade of some family. For parts whose grade goes unused."""
-    if fold(text) not in GENERAL_GRADES and quality_number(text) is None and not is_grade(text):
+    if quality_number(text) is None and not is_grade(text):
         raise PartError(f'quality "{text[:200]}" is not a grade; use commercial, military or a number', "quality")

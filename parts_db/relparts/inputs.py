@@ -4,6 +4,7 @@ data/inputs.csv fixes each input's name, unit, columns and possible values. A mo
 """
 
 import csv
+import re
 from collections.abc import Callable, Mapping
 from functools import cache, lru_cache
 from pathlib import Path
@@ -191,6 +192,16 @@ def _grade_names() -> frozenset[str]:
     return frozenset(fold(grade) for table in tables.values() for grade in table["values"]).union(GENERAL_GRADES)
 
 
+def fold_grade(text: str) -> str:
+    """A grade without the words around it.
+
+    >>> [fold_grade(text) for text in ("Class B-1", "MIL-STD-883 Class B", "883B", "R level", "non-ER")]
+    ['b1', 'b', 'b', 'r', 'milspec']
+    """
+    folded = re.sub("^(?:(?:milstd)?883)?(?:class|level|grade)?|(?:level|grade)$", "", fold(text))
+    return "milspec" if folded in ("noner", "nonestablishedreliability") else folded
+
+
 def is_grade(text: str) -> bool:
     """Whether the text is a quality grade of some family, in either edition."""
-    return fold(text) in _grade_names()
+    return fold_grade(text) in _grade_names()

@@ -16,7 +16,7 @@ from relparts.models.common import quality_from
 from relparts.models.declaration import Model, symbol
 from relparts.models.electrical import find_overstress
 from relparts.models.parts_count import count_model
-from relparts.models.sizing import SIZING_INPUTS, fitting_class, remark_on_sizing
+from relparts.models.sizing import SIZING_INPUTS, fitting_class, has_stated_size, remark_on_sizing
 from relparts.models.worksheet import NO_DEFAULT, NoRateError, Worksheet, read_inputs
 from relparts.part import Factors, Pairs
 from relparts.rating_types import Conditions, Part, Rating
@@ -26,9 +26,11 @@ __all__ = [
     "check_factors",
     "default_ambient_c",
     "describe_class",
+    "missing_factors",
     "rate_interconnect",
     "rate_part",
     "resize_class",
+    "states_size",
 ]
 
 MODELS_OF_217E = {
@@ -40,6 +42,7 @@ MODELS_OF_217E = {
 _MAX_RATE_FPMH = 1e30
 _SEVEN_FACTORS = ("pi_q", "pi_t", "pi_v", "pi_e", "pi_l", "c1", "c2")
 _UNCLASSED = PartClass("", "5.1", "", "ic", "microcircuit", "", "", "", "", "")
+_NO_MODEL = Model("Known rate", (), {})
 _COUNT_SECTION = "Appendix A"
 _IDLE_IN_COUNT = frozenset(name for name in INPUTS if INPUTS[name].descriptive) - SIZING_INPUTS - {"supply_voltage_v"}
 # These change no rating unless something else is stated too, as a voltage across the resistance.
@@ -63,26 +66,56 @@ def resize_class(handbook: Handbook, class_id: str, inputs: Pairs) -> str:
     return fitting_class(handbook, handbook.find_class(class_id), read_inputs(inputs, "given")).id
 
 
+def states_size(handbook: Handbook, class_id: str, inputs: Pairs) -> bool:
+    """Whether the inputs give the gates, transistors or bits that the class is banded by."""
+    return has_stated_size(handbook.find_class(class_id), read_inputs(inputs, "given"))
+
+
+def missing_factors(factors: Factors, conditions: Conditions) -> list[str]:
+    """Those of section 5.1's seven that are not given. 217F has no π_V, so there six are enough."""
+    given = dict(factors)
+    return [name for name in _SEVEN_FACTORS if name not in given and (name, conditions.edition) != ("pi_v", "217F")]
+
+
 def rate_part(handbook: Handbook, part: Part, conditions: Conditions) -> Rating:
     """The failure rate of one unit, under conditions that `check_conditions` has returned.
 
     Raises PartError for a class, grade, factor or input that was given and cannot be used.
     """
     part_class = handbook.find_class(part.class_id) if part.class_id else _UNCLASSED
+    if part.rate_fpmh is not None:
+        return _known_rate(Worksheet(handbook, part_class, _NO_MODEL, part, conditions), part.rate_fpmh)
     if part.factors:
         check_factors(part.factors)
-        given = dict(part.factors)
-        missing = [name for name in _SEVEN_FACTORS if name not in given]
-        if not missing:
-            model = load_model("microcircuits.digital")  # for its formula: none of its rules will run
+        missing = missing_factors(part.factors, conditions)
+        has_own_model = part.class_id and conditions.stress and "pi_v" not in dict(part.factors)
+        if not missing and not has_own_model:
+            model = load_model("microcircuits.digital")  # for its formula: only π_V's rule may run
             return _rate(Worksheet(handbook, _UNCLASSED, model, part, conditions), "5.1")
         if not part.class_id:
-            return Rating(None, reason=f"factors without a class need all seven; missing: {', '.join(missing)}")
+            return Rating(
+                None, reason=f"factors without a class need all of section 5.1's; missing: {', '.join(missing)}"
+            )
     if not part.class_id:
         return Rating(None, reason="the part has no class")
     if part.factors or ((part.given or part.library) and (conditions.stress or _matters_to_count(part))):
         return _rate_classed(handbook, part_class, part, conditions)
     return _rate_common(handbook, part_class.id, part.quality, _telling(part, conditions), conditions)
+
+
+def _known_rate(sheet: Worksheet, rate_fpmh: float) -> Rating:
+    overstress = find_overstress(sheet)
+    if sheet.part.factors:
+        sheet.assume("A known rate is used as it stands, so the factors on the line are not")
+    return Rating(
+        rate_fpmh,
+        formula="λ",
+        worked=f"{rate_fpmh:g}",
+        inputs=tuple(sheet.used.values()),
+        assumptions=tuple(sheet.assumptions),
+        overstress=overstress,
+        stresses=tuple(sheet.stresses.items()),
+    )
 
 
 def _matters_to_count(part: Part) -> bool:
@@ -128,7 +161,7 @@ def _remark_on_unused(sheet: Worksheet, section: str) -> None:
         for name, stated in sheet.offered.items():
             if name not in sheet.used and stated.origin != "extracted" and not INPUTS[name].descriptive:
                 unused = f"The model does not use the given {INPUTS[name].label}"
-                sheet.assume("Parts count does not use the given stress inputs" if counted else unused)
+                sheet.assume("Parts count does not use the given stress inputs: add --stress" if counted else unused)
     if "pi_q" not in sheet.factors:
         if quality_from(sheet, "")[0] != 1:
             sheet.assume("The model has no π_Q, so the one that is set is not used")

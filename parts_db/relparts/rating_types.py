@@ -33,6 +33,8 @@ class Part(NamedTuple):
     given: Pairs = ()
     library: Pairs = ()
     extracted: Pairs = ()
+    rate_fpmh: float | None = None
+    """A vendor's figure. It stands, and the inputs are only checked against the ratings."""
 
 
 class Factor(NamedTuple):

@@ -84,7 +84,7 @@ def test_seven_factors_hold_in_any_mode(class_id, conditions):
 def test_some_factors_without_a_class_are_no_rate():
     rating = count("", factors={"pi_q": 1, "c1": 0.1})
     assert rating.rate_fpmh is None
-    assert "pi_t, pi_v, pi_e, pi_l, c2" in rating.reason
+    assert "pi_t, pi_e, pi_l, c2" in rating.reason
 
 
 def test_what_is_given_and_not_used_is_said():

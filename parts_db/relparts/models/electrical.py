@@ -87,6 +87,7 @@ def _thermal_overstress(sheet: Worksheet) -> list[str]:
     offered, stresses = sheet.offered, sheet.stresses
     for name in ("ambient_c", "junction_c"):
         if name in offered:
+            sheet.used[name] = offered[name]
             stresses[name] = float(offered[name].value)
     if "rated_temperature_c" not in offered and "rated_junction_c" not in offered:
         return []

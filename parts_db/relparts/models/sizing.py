@@ -31,6 +31,14 @@ def _size(part_class: PartClass, stated: Mapping[str, Input]) -> tuple[str, floa
     return None
 
 
+def has_stated_size(part_class: PartClass, stated: Mapping[str, Input]) -> bool:
+    """Whether the input that the class is banded by is stated. Bits are a memory's size or a word width by number."""
+    sizing = _size(part_class, stated)
+    if sizing is None or sizing[0] not in stated:
+        return False
+    return sizing[0] != "bits" or (float(stated["bits"].value) > WIDEST_WORD_BITS) == (part_class.section == "5.2")
+
+
 def fitting_class(handbook: Handbook, part_class: PartClass, stated: Mapping[str, Input]) -> PartClass:
     """The class of the same kind that holds the stated technology and size; the largest, if none is large enough."""
     sizing = _size(part_class, stated)

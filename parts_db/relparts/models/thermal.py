@@ -70,6 +70,9 @@ def junction(sheet: Worksheet, default_theta: Callable[[Worksheet], float]) -> T
     """T_J as stated; or T_C + θ_JC × P (sections 5.11 and 6.14) or T_A + θ_JA × P; or by Appendix A's rise."""
     if (value := sheet.stated("junction_c")) is not None:
         derivation = f"T_J = {value:g} °C"
+        air_c = sheet.offered["ambient_c"].value if "ambient_c" in sheet.offered else sheet.conditions.ambient_c
+        if air_c is not None and value < float(air_c):
+            sheet.assume("The stated junction temperature is used, though it is below the ambient")
     elif (power_w := sheet.stated("applied_power_w")) is not None:
         value, derivation = _junction_from_power(sheet, power_w, default_theta)
     else:

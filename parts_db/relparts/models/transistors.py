@@ -30,6 +30,9 @@ def _bipolar_application(sheet: Worksheet) -> Term:
 def _fet_application(sheet: Worksheet) -> Term:
     """Linear use has one figure. Other use goes by rated power, from 2 W."""
     bottoms = list(sheet.handbook.tables["6.4 pi_a power"])
+    rating, use = sheet.offered.get("rated_power_w"), sheet.offered.get("application")
+    if rating and use and use.origin == "extracted" and use.value == "power":
+        del sheet.offered["application"]  # The rating says more than the package or the series does.
     rated_w, stated = sheet.stated("rated_power_w"), sheet.stated_text("application")
     reached = [bottom for bottom in bottoms if (rated_w or 0) >= float(bottom)]
     if stated == "linear" or (stated != "power" and not reached):

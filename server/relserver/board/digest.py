@@ -2,6 +2,7 @@
 
 import heapq
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ _LISTED = 100
 _DESIGNATORS = 8
 _EXAMPLES = 4
 _NAMED_IN_A_WARNING = 20
+_WARNED_OF = re.compile(r"extrapolated|unverified|not use the given (?:stress|\S+ \()|as it stands|below the ambient")
+"""In the assumptions that no reader may miss: a model out of its range, a doubtful figure, a setting left unused."""
 
 
 class Assumption(NamedTuple):
@@ -119,7 +122,7 @@ def _and_more(names: Iterable[str], total: int, most: int) -> str:
 
 
 def board_warnings(board: RatedBoard) -> list[str]:
-    """Names what is unrated, above its rating or above the user's limits."""
+    """Names what is unrated, above its rating or above the user's limits, and the gravest assumptions."""
     warnings = []
     by_part = list(zip(board.parts, board.lines, strict=True))
     if count := board.unrated_lines:
@@ -140,7 +143,18 @@ def board_warnings(board: RatedBoard) -> list[str]:
         warnings.append(f"{board.file}: {len(faulty) - _LISTED:,} more parts are above a rating or a derating limit")
     if count := sum(len(own) for part, own in by_part if NOT_PROVEN in part.assumptions):
         warnings.append(f"{board.file}: derating is not proven on {count:,} of its lines, which state no stress")
-    return warnings
+    return warnings + _assumption_warnings(board)
+
+
+def _assumption_warnings(board: RatedBoard) -> list[str]:
+    texts = set(chain.from_iterable(part.assumptions for part in board.parts))
+    if not any(map(_WARNED_OF.search, texts)):
+        return []
+    return [
+        f"{board.file}: {_and_more(examples, lines, _EXAMPLES)}: {text}"
+        for text, lines, examples in _assumptions(board)
+        if _WARNED_OF.search(text)
+    ]
 
 
 def _name_and_row(board: RatedBoard, line: int) -> str:

@@ -12,24 +12,21 @@ from relparts.errors import PartError
 from relparts.handbook import Handbook
 from relparts.library import Library
 from relparts.library_entry import LibraryEntry
-from relparts.part import Pairs, Recognition
-from relparts.rating import rate_part, resize_class
+from relparts.part import Factors, Pairs, Recognition
+from relparts.rating import missing_factors, rate_part
 from relparts.rating_types import Part, Rating
-from relparts.recognition import recognise
 from relserver.board import derating
 from relserver.board.profile import over_phases
+from relserver.board.refining import inputs_as, recognise_once, with_stated_size
 from relserver.board.settings import Settings
 from relserver.bom.model import BomPart
 
 Status = Literal["rated", "unrated", "not_fitted", "not_electrical", "assembly"]
 
-_SEVEN_FACTORS = frozenset(("pi_q", "pi_t", "pi_v", "pi_e", "pi_l", "c1", "c2"))
 _NO_ENTRY = LibraryEntry()
 _NOT_ASKED = Recognition("unknown")
 _CACHED_PARTS = 8192
 _CACHED_RATERS = 8
-
-_recognise = lru_cache(maxsize=_CACHED_PARTS)(recognise)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -74,12 +71,13 @@ class Rater:
         self._phase_conditions = [phase.over(settings.conditions) for phase in settings.phases]
         self._needs_inputs = settings.conditions.stress or settings.interconnect is not None
         self.rate = lru_cache(maxsize=_CACHED_PARTS)(self._rate)
-        self._rating = lru_cache(maxsize=_CACHED_PARTS)(self._rate_classed)
+        self._rating = lru_cache(maxsize=_CACHED_PARTS)(self._rate_over_phases)
 
     def _rate(self, source: BomPart) -> RatedPart:
         """Raises PartError for a class, grade, factor or input that the line gives and that cannot be used."""
-        if source.mark and not (source.mark == "assembly" and _has_own_figure(source)):
-            family = _recognise(source.text).family if source.mark == "not_fitted" else "other"
+        has_figure = source.rate_fpmh is not None or self._has_all(source.factors)
+        if source.mark and not (source.mark == "assembly" and has_figure):
+            family = recognise_once(source.text).family if source.mark == "not_fitted" else "other"
             return RatedPart(source, source.mark, family, evidence=(source.reason,) if source.reason else ())
         part = self._rate_fitted(source)
         return replace(part, status="assembly") if source.mark == "assembly" and part.rating else part
@@ -87,12 +85,12 @@ class Rater:
     def _rate_fitted(self, source: BomPart) -> RatedPart:
         class_id = self.handbook.find_class(source.class_id).id if source.class_id else ""
         entry = self._library.find(source.text) or _NO_ENTRY
-        asks = self._needs_inputs or source.class_assumed or not class_id
-        found = _recognise(source.text) if asks else _NOT_ASKED
+        asks = self._needs_inputs or source.class_assumed or not class_id or _states_load(source.inputs)
+        found = recognise_once(source.text) if asks else _NOT_ASKED
         if source.rate_fpmh is not None:
-            return self._known_rate(source, source.rate_fpmh, class_id, found, "given rate", "the line gives its rate")
-        if not class_id and _has_own_figure(source):
-            return self._classed(source, "", _NO_ENTRY, found, "given factors", ("the line gives all seven factors",))
+            return self._known_rate(source, class_id, entry, found, "given rate", "the line gives its rate")
+        if not class_id and self._has_all(source.factors):
+            return self._classed(source, "", _NO_ENTRY, found, "given factors", ("the line gives all the factors",))
         if class_id and not (source.class_assumed and entry.has_facts):
             fitting = entry if entry.class_id in ("", class_id) else _NO_ENTRY
             return self._classed(source, class_id, fitting, found, "given class", ("the line gives its class",))
@@ -105,8 +103,8 @@ class Rater:
         if entry.not_electrical:
             return RatedPart(source, "not_electrical", basis="library", evidence=(evidence,))
         if entry.rate_fpmh is not None:
-            return self._known_rate(source, entry.rate_fpmh, entry.class_id, found, "library", evidence)
-        if entry.class_id or _SEVEN_FACTORS.issubset(dict(entry.factors + source.factors)):
+            return self._known_rate(source, entry.class_id, entry, found, "library", evidence)
+        if entry.class_id or self._has_all(entry.factors + source.factors):
             return self._classed(source, entry.class_id, entry, found, "library", (evidence,))
         if assumed_id:
             return self._classed(source, assumed_id, entry, found, "given class", (evidence,))
@@ -115,13 +113,10 @@ class Rater:
     def _recognised(
         self, source: BomPart, entry: LibraryEntry, found: Recognition, evidence: tuple[str, ...]
     ) -> RatedPart:
+        found = with_stated_size(self.handbook, found, entry.inputs + source.inputs)
         evidence = found.evidence + evidence
         if found.kind == "part":
-            stated = entry.inputs + source.inputs
-            class_id = resize_class(self.handbook, found.class_id, stated) if stated else found.class_id
-            if class_id != found.class_id:
-                evidence += ("the size or technology that is given for it",)
-            return self._classed(source, class_id, entry, found, "recognition", evidence)
+            return self._classed(source, found.class_id, entry, found, "recognition", evidence)
         if found.kind == "not_electrical":
             return RatedPart(source, "not_electrical", basis="recognition", evidence=evidence)
         reasons = found.assumptions or ("Not recognised: give it a Class or a FIT",)
@@ -129,26 +124,24 @@ class Rater:
         return RatedPart(source, "unrated", found.family, evidence=evidence, assumptions=reasons, inputs=inputs)
 
     def _known_rate(
-        self, source: BomPart, rate_fpmh: float, class_id: str, found: Recognition, basis: str, evidence: str
+        self, source: BomPart, class_id: str, entry: LibraryEntry, found: Recognition, basis: str, evidence: str
     ) -> RatedPart:
         """A vendor's figure. Only a dormant factor, which the user states, scales it."""
-        rating = Rating(rate_fpmh, formula="λ", worked=f"{rate_fpmh:g}")
-        if self.settings.phases:
-            rating = over_phases(self.settings.phases, [rating] * len(self.settings.phases))
+        rate_fpmh = entry.rate_fpmh if source.rate_fpmh is None else source.rate_fpmh
         family = self.handbook.find_class(class_id).family if class_id else found.family
-        shown_id = "" if basis == "library" else class_id  # In our own CSV a class would outrank the library's rate.
-        unused = ("A known rate is used as it stands, so the factors on the line are not",) if source.factors else ()
-        inputs = found.inputs + source.inputs
+        rating = self._rating(Part("", "", source.factors, source.inputs, entry.inputs, found.inputs, rate_fpmh))
+        over_limits, unproven = derating.check(self._derating, family, class_id or found.class_id, rating)
         return RatedPart(
             source,
             "rated",
             family,
-            shown_id,
+            "" if basis == "library" else class_id,  # In our own CSV a class would outrank the library's rate.
             basis=basis,
             rating=rating,
             evidence=(evidence,),
-            assumptions=unused,
-            inputs=inputs,
+            assumptions=rating.assumptions + unproven,
+            over_limits=over_limits,
+            inputs=found.inputs + entry.inputs + source.inputs,
         )
 
     def _classed(
@@ -160,27 +153,28 @@ class Rater:
         basis: str,
         evidence: tuple[str, ...],
     ) -> RatedPart:
+        label, family, extracted = "", "ic", found.inputs
+        if class_id:
+            part_class = self.handbook.classes[class_id]
+            label, family = part_class.label, part_class.family
+            if family != found.family and found is not _NOT_ASKED:
+                extracted = inputs_as(family, source.text)
         factors = tuple(dict(entry.factors + source.factors).items())
-        part = Part(class_id, source.quality or entry.quality, factors, source.inputs, entry.inputs, found.inputs)
+        part = Part(class_id, source.quality or entry.quality, factors, source.inputs, entry.inputs, extracted)
         try:
             rating = self._rating(part)
         except PartError as error:
             origin = f" (the parts library has an entry for it: {entry.name})" if entry.has_facts else ""
             raise PartError(f"{error}{origin}", error.field) from None
-        label, family = "", "ic"
-        if class_id:
-            part_class = self.handbook.classes[class_id]
-            label, family = part_class.label, part_class.family
         is_guess = not found.certain if basis == "recognition" else basis == "given class" and source.class_assumed
         agrees = found.class_id == class_id and (basis == "recognition" or is_guess)
         assumptions = (found.assumptions if agrees else ()) + rating.assumptions
-        inputs = found.inputs + entry.inputs + source.inputs
+        inputs = extracted + entry.inputs + source.inputs
         if rating.rate_fpmh is None:
             unrated = RatedPart(source, "unrated", family, class_id, label, basis, is_assumed=is_guess)
             return replace(unrated, evidence=evidence, assumptions=(rating.reason, *assumptions), inputs=inputs)
         alternatives = found.alternatives if agrees and is_guess else ()
-        limits = derating.limits_for(self._derating, family, class_id)
-        over_limits, unproven = derating.check(limits, rating) if limits else ((), ())
+        over_limits, unproven = derating.check(self._derating, family, class_id, rating)
         return RatedPart(
             source=source,
             status="rated",
@@ -198,7 +192,7 @@ class Rater:
             inputs=inputs,
         )
 
-    def _rate_classed(self, part: Part) -> Rating:
+    def _rate_over_phases(self, part: Part) -> Rating:
         if not self._phase_conditions:
             return rate_part(self.handbook, part, self.settings.conditions)
         return over_phases(self.settings.phases, [rate_part(self.handbook, part, c) for c in self._phase_conditions])
@@ -214,9 +208,13 @@ class Rater:
                 rates.append(rate)
         return min(rates), max(rates)
 
+    def _has_all(self, factors: Factors) -> bool:
+        return bool(factors) and not missing_factors(factors, self.settings.conditions)
 
-def _has_own_figure(source: BomPart) -> bool:
-    return source.rate_fpmh is not None or _SEVEN_FACTORS.issubset(dict(source.factors))
+
+def _states_load(inputs: Pairs) -> bool:
+    """Then the ratings in the part's text are wanted even for a parts count."""
+    return any(name.startswith("applied_") for name, _ in inputs)
 
 
 @lru_cache(maxsize=_CACHED_RATERS)

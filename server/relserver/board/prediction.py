@@ -12,6 +12,7 @@ from relserver.errors import InputError
 
 _PARTS_BETWEEN_CHECKPOINTS = 256
 _LARGEST_RATE_FPMH = 1e100
+_LISTED = "The BOM lists this class itself, so the line is used as it stands and the counted joints are not added"
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +56,10 @@ def predict_board(rater: Rater, file: str, bom: BomBoard) -> RatedBoard:
             raise InputError(f"{_place(file, bom, lines[index][0])}: {error}", "bom") from None
     if rater.settings.interconnect is not None:
         listed = {part.class_id for part in parts if part.rating}  # As when our own CSV output is read back.
-        added = [p for p in interconnect_parts(rater, zip(parts, quantities, strict=True)) if p.class_id not in listed]
+        counted = interconnect_parts(rater, zip(parts, quantities, strict=True))
+        added = [part for part in counted if part.class_id not in listed]
+        replaced = listed.intersection(part.class_id for part in counted)
+        parts = [replace(p, assumptions=(*p.assumptions, _LISTED)) if p.class_id in replaced else p for p in parts]
         lines += [[len(bom.rows) + n] for n in range(len(added))]
         quantities += [1.0] * len(added)
         parts += added
