@@ -40,14 +40,12 @@ class Connection:
         *,
         token: str | None = None,
         ca_file: str | os.PathLike[str] | None = None,
-        timeout_s: float | None = DEFAULT_TIMEOUT_S,
+        timeout_s: float = DEFAULT_TIMEOUT_S,
     ) -> None:
         if server is not None and db is not None:
             raise InputError("give a server or a database, not both: a server uses its own database", "db")
         if server is None and ca_file is not None:
             raise InputError("a CA file is for a remote server: give the server's address too", "ca_file")
-        if timeout_s is None:
-            timeout_s = DEFAULT_TIMEOUT_S
         if math.isnan(timeout_s) or timeout_s <= 0:
             raise InputError(f"the timeout {timeout_s:g} must be above 0 seconds", "timeout_s")
         self._target = None if server is None else parse_target(server, token, ca_file)

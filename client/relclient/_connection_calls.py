@@ -47,12 +47,13 @@ class CallingChannel:
                     response: Message = send(request, timeout=deadline - time.monotonic(), metadata=self._metadata)
                 except grpc.RpcError as failure:
                     error = self._error(failure, deadline - start)
-                    if not (pauses_left_s and self._may_retry(error, start, deadline - pauses_left_s[0])):
-                        raise error from None
-                    time.sleep(pauses_left_s.pop(0))
                 else:
                     self._has_answered = True
                     return response
+                # Raised outside the handler: gRPC's own error, as its context, could not be pickled.
+                if not (pauses_left_s and self._may_retry(error, start, deadline - pauses_left_s[0])):
+                    raise error
+                time.sleep(pauses_left_s.pop(0))
 
         return call
 
@@ -65,10 +66,12 @@ class CallingChannel:
             responses = send(iter(requests), timeout=timeout_s, metadata=self._metadata)
             try:
                 yield from responses
+                return
             except grpc.RpcError as failure:
-                raise self._error(failure, timeout_s) from None
+                error = self._error(failure, timeout_s)
             finally:
                 responses.cancel()
+            raise error
 
         return call
 

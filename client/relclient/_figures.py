@@ -2,6 +2,13 @@
 
 import math
 
+from google.protobuf.message import Message
+
+
+def value_of(message: Message, field: str) -> float | None:
+    """A figure, or None where the inputs do not define it."""
+    return float(getattr(message, field)) if message.HasField(field) else None
+
 
 def number(value: float, digits: int = 4) -> str:
     """At least `digits` significant digits, with thousands separators.

@@ -1,4 +1,4 @@
-"""Writing a file so that it is either whole or as it was."""
+"""Naming files, and writing one so that it is either whole or as it was."""
 
 import os
 import secrets
@@ -7,6 +7,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from relclient._errors import InputError
+
+
+def valid_text(text: Path | str) -> str:
+    """As valid Unicode, which a file's name need not be."""
+    return str(text).encode(errors="replace").decode()
 
 
 def write_atomically(path: Path, chunks: Iterable[bytes]) -> None:

@@ -1,10 +1,15 @@
 """Requirements that turn a result into an exit code."""
 
+import math
 from dataclasses import dataclass
 
 from relapi.v1.prediction_pb2 import RollupResponse
 from relapi.v1.system_pb2 import BlockResult
 from relclient._figures import counted, number, probability
+from relclient._wording import total_counts
+
+_ROUNDING = 1e-12
+"""A figure that misses by less than this share of itself is an exact tie."""
 
 
 @dataclass(frozen=True)
@@ -23,13 +28,13 @@ class Gate:
         """Each requirement that the result does not meet."""
         if not self.is_set:
             return []
-        counts = [board.counts for board in response.boards]
+        counts = total_counts(response.boards)
         found = [self._mtbf(response.system), self._availability(response.system)]
-        if unrated := sum(count.unrated for count in counts):
+        if unrated := counts["unrated"]:
             found.append(f"{counted(unrated, 'line')} unrated, so the figures are only upper bounds")
-        if self.strict and (overstressed := sum(count.overstressed for count in counts)):
+        if self.strict and (overstressed := counts["overstressed"]):
             found.append(f"{counted(overstressed, 'line')} above a rating")
-        if self.strict and (over_limits := sum(count.over_limits for count in counts)):
+        if self.strict and (over_limits := counts["over_limits"]):
             found.append(f"{counted(over_limits, 'line')} above a derating limit")
         return [failure for failure in found if failure]
 
@@ -42,7 +47,7 @@ class Gate:
             name, hours = "MTTF", system.mttf_hours
         else:
             return f"there is no MTBF to check: {system.absent.get('mtbf_hours', 'the inputs do not define it')}"
-        if hours >= self.min_mtbf_hours * (1 - 1e-12):
+        if hours >= self.min_mtbf_hours * (1 - _ROUNDING):
             return ""
         return f"the {name} of {number(hours, 6)} h is below the required {number(self.min_mtbf_hours, 6)} h"
 
@@ -51,7 +56,7 @@ class Gate:
             return ""
         if not system.HasField("availability"):
             return f"there is no availability to check: {system.absent.get('availability', 'it needs an MTTR')}"
-        if system.availability >= self.min_availability:
+        if system.unavailability <= (1 - self.min_availability) * (1 + _ROUNDING) + math.ulp(0.5):
             return ""
         got = probability(system.availability, system.unavailability)
         return f"the availability of {got} is below the required {self.min_availability:.15g}"

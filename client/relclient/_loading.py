@@ -11,9 +11,12 @@ from pathlib import Path
 from relapi.v1.board_pb2 import Bom
 from relapi.v1.system_pb2 import Block, BoardLeaf, Group, Member, System
 from relclient._errors import InputError
+from relclient._files import valid_text
 
 MAX_FILE_BYTES = 256 << 20
 _STANDARD_INPUT = "-"
+_NOT_OF_THE_FILE = ("conditions", "evaluation", "db")
+_REFUSALS = ("UNAUTHENTICATED", "PERMISSION_DENIED")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -43,8 +46,7 @@ def _too_large(path: Path) -> InputError:
 
 
 def _label(path: Path | str) -> str:
-    """A path as valid Unicode, which a file name need not be."""
-    return "stdin" if str(path) == _STANDARD_INPUT else str(path).encode("utf-8", "replace").decode()
+    return "stdin" if str(path) == _STANDARD_INPUT else valid_text(path)
 
 
 def is_system_file(path: Path) -> bool:
@@ -106,11 +108,15 @@ def input_hashes(paths: Sequence[Path], system: System) -> dict[str, str]:
 
 
 @contextmanager
-def naming_file(paths: Sequence[Path]) -> Iterator[None]:
-    """Put a system file's name before the server's errors about its blocks, since the server never saw the name."""
+def naming_file(paths: Sequence[Path], field: str = "") -> Iterator[None]:
+    """Put a system file's name before the server's errors about its blocks, since the server never saw the name.
+
+    `field` is where the request holds the file, if it holds others too.
+    """
     try:
         yield
     except InputError as error:
-        if len(paths) == 1 and is_system_file(paths[0]) and not error.field.startswith(("conditions", "evaluation")):
-            raise InputError(f"{paths[0]}: {error}", error.field) from None
+        is_about_it = error.field.startswith(field) and not error.field.startswith(_NOT_OF_THE_FILE)
+        if len(paths) == 1 and is_system_file(paths[0]) and is_about_it and error.code not in _REFUSALS:
+            raise InputError(f"{paths[0]}: {error}", error.field, code=error.code) from None
         raise

@@ -5,8 +5,10 @@ What the BOM gave keeps a column that the reader knows. What was computed is hea
 
 from collections.abc import Iterator
 
-from relapi.v1.board_pb2 import Board, Line, LineStatus
+from relapi.v1.board_pb2 import Board, Line
 from relapi.v1.prediction_pb2 import RollupResponse
+from relclient._figures import value_of
+from relclient._wording import status_name
 
 Cell = str | float | int | None
 
@@ -20,10 +22,6 @@ _TRACE = [
     "Predicted Evidence", "Predicted Assumptions",
 ]  # fmt: skip
 _ADDED_BY_OPTION = "interconnect"
-
-
-def status_name(line: Line) -> str:
-    return LineStatus.Name(line.status).removeprefix("LINE_STATUS_").lower()
 
 
 def parts_table(response: RollupResponse) -> tuple[list[str], Iterator[list[Cell]]]:
@@ -68,11 +66,10 @@ def parts_table(response: RollupResponse) -> tuple[list[str], Iterator[list[Cell
 
 def _part_cells(part: Line) -> list[Cell]:
     source = part.source
-    unit_fpmh = part.unit_failure_rate_fpmh if part.HasField("unit_failure_rate_fpmh") else None
-    given_fpmh = source.unit_failure_rate_fpmh if source.HasField("unit_failure_rate_fpmh") else None
+    unit_fpmh, given_fpmh = (value_of(message, "unit_failure_rate_fpmh") for message in (part, source))
     return [
         unit_fpmh,
-        status_name(part),
+        status_name(part.status),
         part.part_class,
         ("assumed" if part.is_assumed else "certain") if part.part_class else "",
         source.value,

@@ -99,11 +99,10 @@ def main(
         from relserver.serving.standalone import StandaloneServer
 
         with closing(open_store(db)) as store:
-            store.handbook()
             limits = Limits(max_request_mib, max_calls, max_call_seconds)
             _serve_until_signal(StandaloneServer(store, listen, tokens, certificate, limits), grace_seconds)
     except (InputError, PartError, StoreUnavailableError) as error:
-        click.echo(f"relserver: {error}", err=True)
+        click.echo(f"error: {error}", err=True)
         sys.exit(3 if isinstance(error, StoreUnavailableError) else 2)
 
 

@@ -155,7 +155,7 @@ def test_an_export_fills_another_database(relclient, own, examples, tmp_path, na
 
 @pytest.mark.parametrize("name", ["review.csv", "review.xlsx"])
 def test_a_review_left_alone_changes_nothing(own, write, tmp_path, name):
-    own("parts", "add", "QQ-*", "--quality", "JANTX")
+    own("parts", "add", "QQ-*", "--grade", "JANTX")
     before = entries_of(own)
     assert "2 unrated parts, 3 assumed" in " ".join(
         own("parts", "review", write("b.csv", BOM), "--out", tmp_path / name).out.split()
@@ -167,7 +167,7 @@ def test_a_review_left_alone_changes_nothing(own, write, tmp_path, name):
 
 def test_a_corrected_review_settles_later_boms(own, write, tmp_path):
     sheet = tmp_path / "review.csv"
-    own("parts", "add", "QQ-*", "--quality", "JANTX")
+    own("parts", "add", "QQ-*", "--grade", "JANTX")
     own("parts", "review", write("first.csv", BOM), "--out", sheet)
     fill_in(
         sheet,

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from relapi.v1.board_pb2 import Provenance
+from relclient._files import valid_text
 from relclient._gates import Gate
 
 OK, UNMET, FAILED = "ok", "unmet", "failed"
@@ -61,11 +62,6 @@ class Job:
     """Empty for no report."""
     command: str
     settings_hashes: dict[str, str]
-
-
-def valid_text(text: str) -> str:
-    """A file's name need not be valid Unicode."""
-    return text.encode(errors="replace").decode()
 
 
 def failure(file: str, environment: str, message: str) -> Outcome:

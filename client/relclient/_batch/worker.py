@@ -9,7 +9,9 @@ from relclient._batch.job import OK, UNMET, Job, Outcome, Row, Task, failure, ve
 from relclient._batch.sites import Site, lease
 from relclient._connection import Connection
 from relclient._errors import Error, UnavailableError
+from relclient._figures import value_of
 from relclient._json import json_chunks
+from relclient._wording import total_counts
 
 _RETRY_PAUSES_S = (0.5, 2.0)
 
@@ -63,30 +65,27 @@ def _outcome(
 
 
 def _report(connection: Connection, job: Job, task: Task, request: RollupRequest, response: RollupResponse) -> bytes:
-    from relclient._report import chart_data, render_report
+    from relclient._report import render_report
 
-    charts = chart_data(connection, request, response) if job.report_suffix == ".html" else None
     inputs = task.input_hashes | job.settings_hashes
-    return render_report(
-        job.report_suffix, response, command=job.command, inputs=inputs, charts=charts, definition=request.system
-    )
+    return render_report(job.report_suffix, connection, request, response, command=job.command, inputs=inputs)
 
 
 def _row(task: Task, response: RollupResponse, unmet: Sequence[str]) -> Row:
-    system, counts = response.system, [board.counts for board in response.boards]
+    system, counts = response.system, total_counts(response.boards)
     figures = ("mtbf_hours", "failure_rate_fpmh", "mttf_hours", "availability")
     mission = system.missions[0]
     return Row(
         task.file,
         UNMET if unmet else OK,
-        unrated_lines=sum(count.unrated for count in counts),
+        unrated_lines=counts["unrated"],
         environment=task.environment,
         is_upper_bound=system.is_upper_bound,
         time_hours=mission.time_hours,
-        reliability=mission.reliability if mission.HasField("reliability") else None,
-        lines=sum(count.total for count in counts),
-        assumed_lines=sum(count.assumed for count in counts),
-        overstressed_lines=sum(count.overstressed for count in counts),
+        reliability=value_of(mission, "reliability"),
+        lines=counts["total"],
+        assumed_lines=counts["assumed"],
+        overstressed_lines=counts["overstressed"],
         warnings=len(response.warnings),
         library_version=response.provenance.library_version,
         message="; ".join(unmet or response.warnings[:1]),

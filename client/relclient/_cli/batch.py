@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from itertools import islice
 from pathlib import Path
@@ -120,22 +120,29 @@ def _print(folder: OutputFolder, tally: Tally, output_format: str) -> None:
         output.print_csv(Row._fields, folder.rows())
     elif output_format == "json":
         counts = {status: tally.statuses[status] for status in (OK, UNMET, FAILED)} | {"unchanged": tally.reused}
-        sys.stdout.write(f'{{"counts": {json.dumps(counts)}, "items": [')
-        for n, row in enumerate(folder.rows()):
-            given = {name: value for name, value in row._asdict().items() if value is not None}
-            sys.stdout.write(f"{',' if n else ''}\n  {json.dumps(given)}")
-        sys.stdout.write("\n]}\n")
+        output.print_bytes(text.encode() for text in _json(counts, folder.rows()))
     else:
         if tally.statuses.total() <= _MOST_TABLE_ROWS:
             rows = [(row.file, row.environment, row.status, _mtbf(row)) for row in folder.rows()]
-            output.print_lines([*output.table(("File", "Env", "Status", "MTBF (h)"), rows, "lllr"), ""])
+            output.print_lines([*output.table(("File", "Env", "Status", "MTBF (h)"), rows, "lllr", keys=2), ""])
         statuses = ", ".join(f"{number(n)} {status}" for status in (OK, UNMET, FAILED) if (n := tally.statuses[status]))
         unchanged = f" ({number(tally.reused)} unchanged since the last run)" if tally.reused else ""
         output.echo(f"{counted(tally.statuses.total(), 'item')}: {statuses}{unchanged}")
 
 
+def _json(counts: Mapping[str, int], rows: Iterable[Row]) -> Iterator[str]:
+    yield f'{{"counts": {json.dumps(counts)}, "items": ['
+    for n, row in enumerate(rows):
+        given = {name: value for name, value in row._asdict().items() if value is not None}
+        yield f"{',' if n else ''}\n  {json.dumps(given)}"
+    yield "\n]}\n"
+
+
 def _mtbf(row: Row) -> str:
-    return "" if row.mtbf_hours is None else ("at most " if row.is_upper_bound else "") + number(row.mtbf_hours)
+    most = "at most " if row.is_upper_bound else ""
+    if row.mtbf_hours is None:
+        return "" if row.mttf_hours is None else f"MTTF {most}{number(row.mttf_hours)}"
+    return most + number(row.mtbf_hours)
 
 
 def _warnings(folder: OutputFolder, tally: Tally, passed_over: Sequence[Source]) -> list[str]:

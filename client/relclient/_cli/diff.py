@@ -7,14 +7,15 @@ from pathlib import Path
 import click
 
 from relapi.v1 import diff_pb2 as pb
-from relapi.v1.board_pb2 import LINE_STATUS_UNRATED, Bom, LineStatus
+from relapi.v1.board_pb2 import LINE_STATUS_UNRATED, Bom
 from relapi.v1.rating_pb2 import Conditions
 from relapi.v1.system_pb2 import Evaluation
 from relclient._cli import options, output
 from relclient._errors import InputError
-from relclient._figures import counted, duration, number
-from relclient._loading import load_system
-from relclient._report.figures import figure, reliability, value_of
+from relclient._figures import counted, duration, number, value_of
+from relclient._loading import load_system, naming_file
+from relclient._report.figures import figure, reliability
+from relclient._wording import status_name
 
 _LINES_SHOWN = 25
 _DESIGNATORS_SHOWN = 4
@@ -59,14 +60,9 @@ def command(
         conditions=conditions,
         evaluation=evaluation,
     )
-    with target.connect() as connection:
+    with target.connect() as connection, naming_file([old], "old_system"), naming_file([new], "new_system"):
         response = connection.diff.Diff(request)
-    if output_format == "json":
-        output.print_json(response)
-    elif output_format == "csv":
-        output.print_csv(*_table(response))
-    else:
-        output.print_lines(_text(response, None if shows_all else _LINES_SHOWN))
+    output.show(response, output_format, _text(response, None if shows_all else _LINES_SHOWN), *_table(response))
     output.warn(response.warnings)
 
 
@@ -201,7 +197,7 @@ def _line_text(change: pb.LineChange) -> str:
         is_named = any(item.property == "value" for item in telling)
         label = "" if is_named and 0 < len(names) <= _DESIGNATORS_SHOWN else f" ({part or line.part_class})"
         return f"changed {where}{label}: {text}"
-    what = [part, line.part_class + " (assumed)" * line.is_assumed, _status(line).replace("_", " ")]
+    what = [part, line.part_class + " (assumed)" * line.is_assumed, status_name(line.status).replace("_", " ")]
     return f"{_kind(change.kind)} {where}: {', '.join(word for word in what if word not in ('', 'rated'))}"
 
 
@@ -211,10 +207,6 @@ def _differences(found: Sequence[pb.Difference]) -> str:
 
 def _kind(kind: pb.ChangeKind.ValueType) -> str:
     return pb.ChangeKind.Name(kind).removeprefix("CHANGE_KIND_").lower()
-
-
-def _status(line: pb.LineRevision) -> str:
-    return LineStatus.Name(line.status).removeprefix("LINE_STATUS_").lower()
 
 
 def _table(response: pb.DiffResponse) -> tuple[list[str], Iterator[list[object]]]:
@@ -254,4 +246,4 @@ def _side_cells(line: pb.LineRevision) -> list[object]:
         return [None] * len(_SIDE_COLUMNS)
     texts = [" ".join(map(str, line.rows)), ", ".join(line.designators)]
     unit_fpmh = value_of(line, "unit_failure_rate_fpmh")
-    return [*texts, line.quantity, _status(line), line.value, line.mpn, line.part_class, unit_fpmh]
+    return [*texts, line.quantity, status_name(line.status), line.value, line.mpn, line.part_class, unit_fpmh]

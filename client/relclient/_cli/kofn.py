@@ -26,5 +26,5 @@ def command(
     members = steps.parse_elements(elements)
     name = f"{k} of {sum(member.count if member.HasField('count') else 1 for member in members)}"
     request = KOfNRequest(name=name, k=k, elements=members, evaluation=evaluation, conditions=conditions)
-    with target.connect() as connection:
+    with target.connect() as connection, steps.naming_elements(elements):
         steps.print_step(connection.prediction.KOfN(request), evaluation, output_format)

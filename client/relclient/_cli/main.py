@@ -3,13 +3,15 @@
 import gc
 import importlib
 import os
-import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
 
 from relclient._cli.output import echo, one_line
-from relclient._errors import Error
+from relclient._errors import Error, InputError
 
 _COMMANDS = (
     "rollup", "series", "parallel", "kofn", "sweep", "diff", "batch", "parts",
@@ -17,6 +19,7 @@ _COMMANDS = (
 )  # fmt: skip
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
 """Imports and large BOMs make many objects and few cycles. At the default of 700, collecting takes much of the time."""
+_INTERRUPTED = 130
 ARGUMENTS = "relclient.arguments"
 """The key in the context's `meta` of the words as they were typed."""
 
@@ -35,15 +38,40 @@ class _Commands(click.Group):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta[ARGUMENTS] = list(args)
-        return super().parse_args(ctx, args)
+        with _explaining():
+            return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
-        try:
+        with _explaining():
             return super().invoke(ctx)
-        except Error as error:
-            sys.stdout.flush()
-            echo(f"error: {one_line(str(error))}", err=True)
-            ctx.exit(error.exit_code)
+
+
+@contextmanager
+def _explaining() -> Iterator[None]:
+    """Every failure is one line that starts with "error:", and none takes the exit code of an unmet requirement."""
+    try:
+        yield
+        return
+    except (click.exceptions.Exit, click.exceptions.NoArgsIsHelpError):
+        raise
+    except Error as error:
+        message, code = str(error), error.exit_code
+    except click.UsageError as error:
+        hint = f" (see {error.ctx.command_path} --help)" if error.ctx else ""
+        text = error.format_message().removesuffix(".")
+        message, code = text[:1].lower() + text[1:] + hint, InputError.exit_code
+    except UnicodeEncodeError as error:  # A terminal in another encoding passes such arguments.
+        message, code = f'"{error.object}" is not valid Unicode text', InputError.exit_code
+    except KeyboardInterrupt:
+        message, code = "interrupted", _INTERRUPTED
+    except BrokenPipeError:  # in --help, which click writes and handles
+        raise
+    except Exception as error:
+        if os.environ.get("RELPREDICT_DEBUG"):
+            traceback.print_exc()
+        message, code = f"a fault in relpredict: {error!r}. RELPREDICT_DEBUG=1 shows where", Error.exit_code
+    echo(f"error: {one_line(message)}", err=True)
+    raise click.exceptions.Exit(code)
 
 
 @click.group(cls=_Commands, name="relclient", context_settings={"help_option_names": ["-h", "--help"]})
@@ -55,7 +83,8 @@ def cli() -> None:
     Example:
       relclient rollup bom.csv --env GF --mttr 4
 
-    Exit codes: 0 done, 1 a requirement or a batch item failed, 2 bad input, 3 no server, 4 a fault in relpredict.
+    Exit codes: 0 done, 1 a requirement or a batch item failed, 2 bad input, 3 no server, 4 a fault in relpredict,
+    130 interrupted.
     """
 
 

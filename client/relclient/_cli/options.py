@@ -4,6 +4,7 @@ import codecs
 import functools
 import math
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -20,8 +21,9 @@ from relapi.v1.rating_pb2 import Conditions
 from relapi.v1.system_pb2 import METHOD_CLASSIC, METHOD_EXACT, Evaluation
 from relclient import _settings_files
 from relclient._cli.main import ARGUMENTS
-from relclient._connection import Connection
+from relclient._connection import DEFAULT_TIMEOUT_S, Connection
 from relclient._errors import InputError
+from relclient._files import valid_text
 from relclient._gates import Gate
 from relclient._loading import read_bytes
 
@@ -50,6 +52,15 @@ class _Number(click.ParamType[float]):
         if not math.isfinite(number):
             self.fail(f'"{value}" is not a finite number', param, ctx)
         return number
+
+
+class _Count(click.ParamType[int]):
+    name = "count"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        if not re.fullmatch("[0-9]{1,9}", str(value).strip()):
+            self.fail(f'"{value}" must be a whole number from 0 to 999,999,999', param, ctx)
+        return int(value)
 
 
 class _Probability(_Number):
@@ -122,17 +133,22 @@ def _target(
     server: str | None, db: str | None, token_file: Path | None, ca_file: Path | None, timeout: float
 ) -> Target:
     token = _read_token(token_file) if token_file else os.environ.get("RELPREDICT_TOKEN")
-    if timeout <= 0:
-        raise InputError(f"--timeout {timeout:g} must be above 0")
+    if server is None and db is None:
+        db = os.environ.get("RELPREDICT_DB")
     return Target(server, db, (token or "").strip() or None, ca_file, timeout)
 
 
 _TARGET: dict[str, dict[str, Any]] = {
     "--server": {"metavar": "ADDRESS", "help": "A running relserver, as HOST:PORT. Default: an embedded one."},
-    "--db": {"metavar": "URL", "help": "The embedded server's database. Default: in your data folder."},
+    "--db": {"metavar": "URL", "help": "The parts database. Default: $RELPREDICT_DB, or your data folder."},
     "--token-file": {"type": FILE, "help": "Holds the server's token. Default: $RELPREDICT_TOKEN."},
     "--ca-file": {"type": FILE, "help": "Use TLS, and trust this certificate."},
-    "--timeout": {"type": NUMBER, "metavar": "SECONDS", "default": 600, "help": "For each call. Default 600."},
+    "--timeout": {
+        "type": NUMBER,
+        "metavar": "SECONDS",
+        "default": DEFAULT_TIMEOUT_S,
+        "help": "For each call. Default 600.",
+    },
 }
 target_options = _bundle("target", _target, _TARGET)
 """Passes `target: Target`."""
@@ -146,7 +162,11 @@ format_option = click.option(
 )
 
 _CONDITIONS: dict[str, dict[str, Any]] = {
-    "--env": {"metavar": "CODE", "help": "Environment: GB (the default), GF, GM, NS, AIC, SF and so on."},
+    "--env": {
+        "multiple": True,
+        "metavar": "CODE",
+        "help": "Environment: GB (the default), GF, GM, NS and so on.",
+    },
     "--quality": {"metavar": "GRADE", "help": "commercial (the default), military, or pi_Q as a number."},
     "--stress": {"is_flag": True, "help": "Part stress in place of parts count."},
     "--edition": {"metavar": "217F|217E", "help": "217E covers microcircuits only, and needs --stress."},
@@ -163,8 +183,11 @@ _CONDITIONS: dict[str, dict[str, Any]] = {
 
 
 def _conditions(**given: Any) -> Conditions:
+    environments = given.get("env") or [""]
+    if len(set(environments)) > 1:
+        raise InputError(f"--env is given as {' and '.join(environments)}: give one, or use `relclient sweep`")
     conditions = Conditions(
-        environment=given.get("env") or "",
+        environment=environments[0],
         quality=given.get("quality") or "",
         stress=given.get("stress") or None,
         edition=given.get("edition") or "",
@@ -202,7 +225,7 @@ _EVALUATION: dict[str, dict[str, Any]] = {
         "multiple": True,
         "help": "Mission length, such as 2080 or 5y. Repeatable. Default 1y.",
     },
-    "--failures": {"type": click.IntRange(0, 2**31 - 1), "metavar": "N", "help": "Give P(0) to P(N). Default 3."},
+    "--failures": {"type": _Count(), "metavar": "N", "help": "Give P(0) to P(N). Default 3."},
     "--method": {"type": click.Choice(["exact", "classic"], case_sensitive=False), "help": "Default exact."},
 }
 
@@ -268,4 +291,4 @@ def command_text() -> str:
             kept.append(word)
         skips_next = not skips_next and flag in _TARGET and not equals
     text = subprocess.list2cmdline(kept) if sys.platform == "win32" else shlex.join(kept)
-    return text.encode("utf-8", "replace").decode()
+    return valid_text(text)

@@ -24,5 +24,5 @@ def command(
     """
     members = steps.parse_elements(elements)
     request = ParallelRequest(elements=members, evaluation=evaluation, conditions=conditions, running=True)
-    with target.connect() as connection:
+    with target.connect() as connection, steps.naming_elements(elements):
         steps.print_step(connection.prediction.Parallel(request), evaluation, output_format)

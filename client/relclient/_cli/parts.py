@@ -71,13 +71,15 @@ def list_(
         request = pb.ListPartClassesRequest(query=query, family=family or "")
         classes = _whole_list(connection.parts.ListPartClasses, request, "part_classes")
     if env.upper() not in classes.environments:
-        raise InputError(f'unknown environment "{env}": use one of {", ".join(classes.environments)}')
-    _print(output_format, classes, lambda found: parts_text.classes_text(found, env.upper()), parts_text.classes_rows)
+        raise InputError(f'unknown environment "{env}"; use one of {", ".join(classes.environments)}')
+    output.show(
+        classes, output_format, parts_text.classes_text(classes, env.upper()), *parts_text.classes_rows(classes)
+    )
 
 
 def _list_entries(connection: Connection, query: str, output_format: str) -> None:
     entries = _whole_list(connection.parts.ListLibraryEntries, pb.ListLibraryEntriesRequest(query=query), "entries")
-    _print(output_format, entries, parts_text.entries_text, parts_text.entries_rows)
+    output.show(entries, output_format, parts_text.entries_text(entries), *parts_text.entries_rows(entries))
 
 
 @command.command()
@@ -94,18 +96,17 @@ def show(part: str, output_format: str, target: Target) -> None:
     with target.connect() as connection:
         found = _find_class(connection, part)
         if isinstance(found, pb.GetPartClassResponse):
-            _print(output_format, found, parts_text.class_text, parts_text.class_rows)
+            output.show(found, output_format, parts_text.class_text(found), *parts_text.class_rows(found))
             return
         entries = connection.parts.ListLibraryEntries(pb.ListLibraryEntriesRequest(part_number=part or " "))
     if not entries.entries:
         raise InputError(f"{found} (nor is it a part number in your library; `parts explain` rates any part)")
-    _print(output_format, entries, parts_text.entry_text, parts_text.entries_rows)
+    output.show(entries, output_format, parts_text.entry_text(entries), *parts_text.entries_rows(entries))
 
 
 @command.command()
 @click.argument("part", required=False)
 @text_options
-@click.option("--grade", help="The part's own quality, such as B-1, JANTX or M.")
 @facts_options
 @conditions_options(without=("--interconnect", "--interconnect-input"))
 @format_option
@@ -113,7 +114,6 @@ def show(part: str, output_format: str, target: Target) -> None:
 def explain(
     part: str | None,
     prefix: str | None,
-    grade: str | None,
     conditions: Conditions,
     output_format: str,
     target: Target,
@@ -129,7 +129,7 @@ def explain(
     """
     if not (part or prefix or any(fields.values())):
         raise InputError("name a class or a part number, such as res_rm or LM358")
-    line = BomLine(designators=[f"{prefix}1"] if prefix else [], quality=grade or "", **fields)
+    line = BomLine(designators=[f"{prefix}1"] if prefix else [], **fields)
     with target.connect() as connection:
         found = _find_class(connection, part) if part and not line.part_class else None
         if isinstance(found, pb.GetPartClassResponse):
@@ -139,7 +139,7 @@ def explain(
         response = connection.prediction.RatePart(RatePartRequest(part=line, conditions=conditions))
     if isinstance(found, InputError) and _is_mistyped_class(line.mpn, str(found), response.line):
         raise InputError(f"{found} (nor is it a part number that is recognised or in your library)")
-    _print(output_format, response, parts_text.explanation_text, parts_text.explanation_rows)
+    output.show(response, output_format, parts_text.explanation_text(response), *parts_text.explanation_rows(response))
     output.warn(response.warnings)
 
 
@@ -157,14 +157,3 @@ def _is_mistyped_class(text: str, refusal: str, line: Line) -> bool:
     """Recognition would make a plausible guess of "cap_cdrr", and that must not pass for the class that was meant."""
     looks_like_an_id = "_" in text and "did you mean" in refusal
     return line.basis != "library" and (looks_like_an_id or not line.evidence)
-
-
-def _print(
-    output_format: str, message: Any, text: Callable[[Any], list[str]], rows: Callable[[Any], parts_text.Rows]
-) -> None:
-    if output_format == "json":
-        output.print_json(message)
-    elif output_format == "csv":
-        output.print_csv(*rows(message))
-    else:
-        output.print_lines(text(message))

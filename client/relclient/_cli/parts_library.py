@@ -1,6 +1,5 @@
 """The `relclient parts` commands that keep the library."""
 
-import sys
 from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
@@ -37,7 +36,6 @@ _out_option = click.option("--out", type=FILE, help="The sheet to write, .xlsx o
 @click.argument("part_numbers", metavar="[NUMBER]...", nargs=-1)
 @text_options
 @facts_options
-@click.option("--quality", metavar="GRADE", help="The part's grade, such as B-1, JANTX or M.")
 @click.option("--fit", type=NUMBER, help="A known failure rate, in failures per 1e9 hours.")
 @click.option("--fpmh", type=NUMBER, help="Or in failures per 1e6 hours.")
 @click.option("--mtbf", type=DURATION, help="Or as an MTBF.")
@@ -222,7 +220,7 @@ def _deliver(
     elif output_format == "json":
         output.print_json(response)
     else:
-        sys.stdout.buffer.write(response.content)
+        output.print_bytes([response.content])
 
 
 def _changes(changes: pb.LibraryChanges) -> dict[str, int]:
@@ -234,9 +232,4 @@ def _in_words(counts: Mapping[str, int]) -> str:
 
 
 def _summarise(output_format: str, response: Message, counts: Mapping[str, int], text: str) -> None:
-    if output_format == "json":
-        output.print_json(response)
-    elif output_format == "csv":
-        output.print_csv(list(counts), [list(counts.values())])
-    else:
-        output.print_lines(output.wrap(f"{text}."))
+    output.show(response, output_format, output.wrap(f"{text}."), list(counts), [list(counts.values())])

@@ -37,6 +37,7 @@ text_options = _all_of(
 )
 facts_options = _all_of(
     click.option("--class", "part_class", metavar="ID", help="A class from `relclient parts list`."),
+    click.option("--grade", "quality", metavar="GRADE", help="The part's own quality, such as B-1, JANTX or M."),
     click.option("--input", "inputs", help="A stress input from `relclient parts show`, such as pins=64.", **_PAIRS),
     click.option("--factor", "factors", help="Override a factor, such as pi_Q=2.", **_PAIRS),
 )

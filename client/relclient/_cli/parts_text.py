@@ -7,21 +7,13 @@ from relapi.v1 import parts_pb2 as pb
 from relapi.v1.board_pb2 import LINE_STATUS_NOT_ELECTRICAL, Line
 from relapi.v1.prediction_pb2 import RatePartResponse
 from relapi.v1.rating_pb2 import Conditions, Factor
-from relclient._cli.output import table, wrap
-from relclient._figures import number
+from relclient._cli.output import labelled, table, wrap
+from relclient._figures import number, value_of
 
 Rows = tuple[Sequence[str], Iterable[Sequence[object]]]
 """Headers and rows."""
 
 _DESCRIBING_FIELDS = ("value", "footprint", "description", "prefix")
-_ALIGNED_UP_TO = 32
-
-
-def _labelled(pairs: Iterable[tuple[str, str]], indent: str = "  ") -> list[str]:
-    """Texts beside their labels, wrapped and never cut."""
-    filled = [(label, text) for label, text in pairs if text]
-    size = max((len(label) for label, _ in filled), default=0)
-    return [line for label, text in filled for line in wrap(text, f"{indent}{label:<{size}}  ")]
 
 
 def _section(title: str, lines: list[str]) -> list[str]:
@@ -42,12 +34,10 @@ def classes_text(found: pb.ListPartClassesResponse, environment: str) -> list[st
     rows = []
     for each in found.part_classes:
         rate = next((r.failure_rate_fpmh for r in each.generic_rates if r.environment == environment), None)
-        rows.append((each.section, each.family, "-" if rate is None else number(rate), each.label))
-    size = max(len(each.id) for each in found.part_classes)
-    ids = ["Class", *(each.id for each in found.part_classes)]  # Outside the table, so that an id is never cut.
-    lines = table(("Section", "Family", environment, "Kind of part"), rows, "llrl", " " * (size + 2))
+        rows.append((each.id, each.section, each.family, "-" if rate is None else number(rate), each.label))
+    lines = table(("Class", "Section", "Family", environment, "Kind of part"), rows, "lllrc")
     footer = f"Generic rates in fpmh for {environment}, before the quality factor; - where parts count has none."
-    return [*(name.ljust(size) + line[size:] for name, line in zip(ids, lines, strict=True)), "", *wrap(footer)]
+    return [*lines, "", *wrap(footer)]
 
 
 def classes_rows(found: pb.ListPartClassesResponse) -> Rows:
@@ -63,7 +53,7 @@ def class_text(found: pb.GetPartClassResponse) -> list[str]:
     about, count, stress = found.part_class, found.parts_count, found.part_stress
     lines = wrap(f"{about.id}: {about.label}", hang="  ")
     facts = {"Family": about.family, "Standing": about.standing, "Sources": about.sources, "Note": about.note}
-    lines += _labelled(facts.items())
+    lines += labelled(facts.items())
     if found.HasField("parts_count"):
         rates = [(rate.environment, number(rate.failure_rate_fpmh), rate.standing) for rate in about.generic_rates]
         lines += ["", *wrap(f"Parts count, Appendix A: λ = {count.formula}", hang="  ")]
@@ -72,7 +62,7 @@ def class_text(found: pb.GetPartClassResponse) -> list[str]:
     lines += (
         ["  The grades are those above."] if stress.grades and stress.grades == count.grades else _grades(stress)[1:]
     )
-    inputs = _labelled((each.name, _input_text(each)) for each in stress.inputs)
+    inputs = labelled((each.name, _input_text(each)) for each in stress.inputs)
     return lines + _section("Inputs of part stress, for --input or as BOM columns", inputs)
 
 
@@ -115,9 +105,9 @@ def explanation_text(response: RatePartResponse) -> list[str]:
     values = [number(factor.value) for factor in explanation.factors]
     size = max((len(factor.name) for factor in explanation.factors), default=0)
     factors = ((f"{f.name:<{size}}  {v}", _factor_text(f)) for f, v in zip(explanation.factors, values, strict=True))
-    lines += _section("Factors", _labelled(factors))
+    lines += _section("Factors", labelled(factors))
     inputs = ((each.name, f"{each.value} {each.unit} ({each.origin})") for each in explanation.inputs)
-    lines += _section("Inputs", _labelled(inputs))
+    lines += _section("Inputs", labelled(inputs))
     if line.basis != "given class":
         others = [f"also plausible: {', '.join(line.alternatives)}"] if line.alternatives else []
         title = "The class is assumed" if line.is_assumed else "Evidence"
@@ -149,7 +139,7 @@ def _factor_text(factor: Factor) -> str:
 
 def explanation_rows(response: RatePartResponse) -> Rows:
     line, explanation = response.line, response.line.explanation
-    rate_fpmh = line.unit_failure_rate_fpmh if line.HasField("unit_failure_rate_fpmh") else None
+    rate_fpmh = value_of(line, "unit_failure_rate_fpmh")
     rows: list[Sequence[object]] = [
         ("class", line.part_class, None, "assumed" if line.is_assumed else line.basis, "", ""),
         ("rate", "unit_failure_rate_fpmh", rate_fpmh, explanation.worked, explanation.section, ""),
@@ -181,19 +171,32 @@ def _entry_facts(entry: pb.LibraryEntry) -> list[tuple[str, str]]:
 def entry_text(found: pb.ListLibraryEntriesResponse) -> list[str]:
     entry = found.entries[0]
     remarks = [("Source", entry.source), ("Manufacturer", entry.manufacturer), ("Note", entry.note)]
-    return wrap(f"Library entry {_entry_name(entry)}") + _labelled(_entry_facts(entry) + remarks)
+    return wrap(f"Library entry {_entry_name(entry)}") + labelled(_entry_facts(entry) + remarks)
 
 
 def entries_text(found: pb.ListLibraryEntriesResponse) -> list[str]:
     rows = [(_entry_name(e), ", ".join(text for _, text in _entry_facts(e) if text), e.source) for e in found.entries]
     if not rows:
         return ["No library entry matches."]
-    rows.insert(0, ("Part", "Recorded", "Source"))
-    sizes = [min(max(len(row[at]) for row in rows), _ALIGNED_UP_TO) for at in (0, 1)]  # A name is never cut.
-    return [f"{name:<{sizes[0]}}  {facts:<{sizes[1]}}  {source}".rstrip() for name, facts, source in rows]
+    return table(("Part", "Recorded", "Source"), rows, "llc", drops_empty=True)
 
 
 def entries_rows(found: pb.ListLibraryEntriesResponse) -> Rows:
     """For reading. `parts export` writes the sheet that can be imported."""
-    headers = ("part", "class", "rate", "quality", "inputs", "factors", "source")
-    return headers, ([_entry_name(e), *(text for _, text in _entry_facts(e)), e.source] for e in found.entries)
+    headers = (
+        "part",
+        "part_class",
+        "not_electrical",
+        "unit_failure_rate_fpmh",
+        "quality",
+        "inputs",
+        "factors",
+        "source",
+    )
+
+    def row(entry: pb.LibraryEntry) -> Sequence[object]:
+        facts, rate_fpmh = dict(_entry_facts(entry)), value_of(entry, "unit_failure_rate_fpmh")
+        texts = (entry.quality, facts["Inputs"], facts["Factors"], entry.source)
+        return _entry_name(entry), entry.part_class, entry.not_electrical, rate_fpmh, *texts
+
+    return headers, map(row, found.entries)

@@ -1,6 +1,8 @@
 """`relclient rollup`: the main job."""
 
-from collections.abc import Sequence
+import hashlib
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -8,15 +10,15 @@ import click
 from relapi.v1.board_pb2 import DETAIL_COMPACT, DETAIL_SUMMARY, Bom
 from relapi.v1.prediction_pb2 import RollupRequest, RollupResponse
 from relapi.v1.rating_pb2 import Conditions
-from relapi.v1.system_pb2 import METHOD_CLASSIC, Evaluation
+from relapi.v1.system_pb2 import Evaluation
 from relclient._cli import options, output, system_text
-from relclient._cli.board_text import board_sections, describe_conditions
+from relclient._cli.board_text import board_sections
 from relclient._errors import InputError
+from relclient._files import write_atomically
 from relclient._gates import Gate
 from relclient._loading import input_hashes, load_system, naming_file
 from relclient._parts_table import parts_table
-
-_FAILED = 1
+from relclient._wording import class_range
 
 
 @click.command("rollup")
@@ -52,62 +54,58 @@ def command(
       relclient rollup bom.xlsx --env GF --mttr 4 --report r.html
       relclient rollup site.toml --time 5y --min-availability 99.9%
     """
-    for path in reports:
-        _check_report_path(path, files)
     evaluation.MergeFrom(Evaluation(importance=True, target_reliability=target_reliability))
     detail = DETAIL_SUMMARY if output_format == "text" and not reports else DETAIL_COMPACT
     request = RollupRequest(
         system=load_system(files, reading), conditions=conditions, evaluation=evaluation, detail=detail
     )
-    with target.connect() as connection, naming_file(files):
-        response = connection.prediction.Rollup(request)
+    inputs = input_hashes([*files, *options.settings_files()], request.system) if reports else {}
+    for path in reports:
+        _check_report_path(path, inputs)
+    with target.connect() as connection:
+        with naming_file(files):
+            response = connection.prediction.Rollup(request)
         for path in reports:
-            from relclient._report import report
+            from relclient._report import render_report
 
-            inputs = input_hashes([*files, *options.settings_files()], request.system)
-            report(connection, request, path, command=options.command_text(), inputs=inputs, response=response)
+            suffix, command_text = path.suffix.lower(), options.command_text()
+            content = render_report(suffix, connection, request, response, command=command_text, inputs=inputs)
+            write_atomically(path, [content])
     _print(response, output_format, importance)
     output.warn(response.warnings)
     for path in reports:
         output.echo(f"Wrote {path}", err=True)
-    failures = gate.failures(response)
-    for failure in failures:
-        output.echo(f"failed: {output.one_line(failure)}", err=True)
-    if failures:
-        raise click.exceptions.Exit(_FAILED)
+    output.fail(*gate.failures(response))
     if gate.is_set:
         output.echo("The requirements are met.", err=True)
 
 
-def _check_report_path(path: Path, files: Sequence[Path]) -> None:
-    if path.exists() and any(file.exists() and path.samefile(file) for file in files):
-        raise InputError(f"--report {path} would overwrite an input: choose another name")
+def _check_report_path(path: Path, inputs: Mapping[str, str]) -> None:
+    """An input is known by its content, since a system file names its BOMs from another folder."""
+    if path.suffix.lower() not in (".html", ".htm", ".xlsx"):
+        raise InputError(f"{path}: a report's name must end in .html or .xlsx")
+    with suppress(OSError):
+        if path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() in inputs.values():
+            raise InputError(f"--report {path} would overwrite an input: choose another name")
 
 
 def _print(response: RollupResponse, output_format: str, importance: bool) -> None:
     if output_format == "json":
         output.print_json(response)
     elif output_format == "text":
-        output.print_lines(text_report(response, importance=importance))
+        output.print_lines(_text(response, importance))
     elif response.boards:
         output.print_csv(*parts_table(response))
     else:
         output.print_csv(*system_text.blocks_table(list(system_text.walk(response.system))))
 
 
-def text_report(response: RollupResponse, *, importance: bool = False) -> list[str]:
+def _text(response: RollupResponse, importance: bool) -> list[str]:
     system, boards = response.system, response.boards
-    conditions = list(dict.fromkeys(describe_conditions(board.conditions) for board in boards))
-    differ = len(conditions) > 1
-    settings = [] if differ else conditions
-    if system.members:
-        settings.append("classic method" if response.evaluation.method == METHOD_CLASSIC else "exact method")
     return [
-        *output.wrap(f"{system.name}: {'; '.join(settings)}" if settings else system.name, hang="  "),
-        "",
-        *system_text.headline(system, boards),
+        *system_text.headline(system, boards, response.evaluation, class_range(response)),
         *system_text.tree(system),
         *system_text.weakest_link(system, response.weaknesses),
         *(system_text.importance(response.weaknesses) if importance else ()),
-        *board_sections(boards, is_alone=system.kind == "board", states_conditions=differ),
+        *board_sections(boards, has_own_headline=system.kind == "board"),
     ]

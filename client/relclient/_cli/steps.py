@@ -1,18 +1,20 @@
 """What `series`, `parallel` and `kofn` share: their elements, their options and their output."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import click
 
 from relapi.durations import parse_hours
 from relapi.v1 import prediction_pb2 as pb
-from relapi.v1.system_pb2 import METHOD_CLASSIC, Block, Evaluation
+from relapi.v1.system_pb2 import Block, Evaluation
 from relclient._cli import options, output, system_text
 from relclient._cli.board_text import board_sections
 from relclient._errors import InputError
 from relclient._loading import is_system_file, load_system
+from relclient._wording import counted_name
 
 ELEMENTS_HELP = """An ELEMENT is [NAME=][COUNTx]FIGURE[:MTTR]. FIGURE is an MTBF (1950, 2y), a rate
 (500fit, 2.5fpmh), a BOM or a system file."""
@@ -66,25 +68,28 @@ def _element(text: str) -> pb.Element:
     return pb.Element(block=block, count=count)
 
 
+@contextmanager
+def naming_elements(texts: Sequence[str]) -> Iterator[None]:
+    """Put an element, as it was typed, before the server's errors about it."""
+    try:
+        yield
+    except InputError as error:
+        if match := re.match(r"elements\[(\d+)]", error.field):
+            raise InputError(f'element "{texts[int(match[1])]}": {error}', error.field, code=error.code) from None
+        raise
+
+
 def print_step(
     response: pb.SeriesResponse | pb.ParallelResponse | pb.KOfNResponse, evaluation: Evaluation, output_format: str
 ) -> None:
     system = response.system
     running = [] if isinstance(response, pb.KOfNResponse) else list(response.running)
-    if output_format == "json":
-        output.print_json(response)
-    elif output_format == "csv":
-        blocks = [(0, block) for block in running] or list(system_text.walk(system))
-        output.print_csv(*system_text.blocks_table(blocks))
-    else:
-        rows = [((system_text.counted_name(block),), block) for block in running]
-        output.print_lines(
-            [
-                f"{system.name}: {'classic' if evaluation.method == METHOD_CLASSIC else 'exact'} method",
-                "",
-                *system_text.headline(system, response.boards),
-                *(["", *system_text.figures_table(["After adding"], rows)] if rows else system_text.tree(system)),
-                *board_sections(response.boards, is_alone=False, states_conditions=True),
-            ]
-        )
+    rows = [((counted_name(block.count, block.name),), block) for block in running]
+    text = [
+        *system_text.headline(system, response.boards, evaluation),
+        *(["", *system_text.figures_table(["After adding"], rows)] if rows else system_text.tree(system)),
+        *board_sections(response.boards),
+    ]
+    blocks = [(0, block) for block in running] or list(system_text.walk(system))
+    output.show(response, output_format, text, *system_text.blocks_table(blocks))
     output.warn(response.warnings)

@@ -12,7 +12,7 @@ from relapi.v1.rating_pb2 import Conditions
 from relapi.v1.system_pb2 import Evaluation
 from relclient._cli import options, output, system_text
 from relclient._errors import InputError
-from relclient._figures import number
+from relclient._figures import number, value_of
 from relclient._loading import load_system, naming_file
 
 _DEFAULT_AMBIENTS = "25:85:10"
@@ -59,12 +59,7 @@ def command(
     )
     with target.connect() as connection, naming_file(files):
         response = connection.prediction.Sweep(request)
-    if output_format == "json":
-        output.print_json(response)
-    elif output_format == "csv":
-        output.print_csv(*_csv(response.points))
-    else:
-        output.print_lines(_text(response.points))
+    output.show(response, output_format, _text(response.points), *_csv(response.points))
     output.warn(response.warnings)
 
 
@@ -94,7 +89,7 @@ def _csv(points: Sequence[SweepPoint]) -> tuple[list[str], list[list[object]]]:
     rows: list[list[object]] = []
     for point in points:
         _, own = system_text.blocks_table([(0, point.system)])
-        setting = [point.environment, point.ambient_c if point.HasField("ambient_c") else None]
+        setting = [point.environment, value_of(point, "ambient_c")]
         rows += [
             [*setting, *row[system_text.NAMING_COLUMNS :], point.unrated_lines, point.overstressed_lines] for row in own
         ]
@@ -105,11 +100,11 @@ def _csv(points: Sequence[SweepPoint]) -> tuple[list[str], list[list[object]]]:
 def _text(points: Sequence[SweepPoint]) -> list[str]:
     ambients = list(dict.fromkeys(map(_ambient, points)))
     environments = list(dict.fromkeys(point.environment for point in points))
-    if len(ambients) > 1 and len(environments) > 1 and 12 * (len(ambients) + 1) <= output.width():
+    if len(ambients) > 1 and len(environments) > 1:
         lines = _grid(points, environments, ambients)
     else:
         rows = [((p.environment, _ambient(p), "!" * bool(p.overstressed_lines)), p.system) for p in points]
-        lines = [points[0].system.name, "", *system_text.figures_table(("Environment", "Ambient", ""), rows)]
+        lines = [points[0].system.name, "", *system_text.figures_table(("Environment", "Ambient", ""), rows, keys=3)]
     if any(point.system.is_upper_bound for point in points):
         lines += output.wrap("≤ marks an upper bound: some lines are unrated there.")
     if any(point.overstressed_lines for point in points):

@@ -5,11 +5,13 @@ from itertools import islice
 
 from relapi.durations import HOURS_PER_YEAR
 from relapi.v1.board_pb2 import Board
-from relapi.v1.system_pb2 import BlockResult, Mission, Weaknesses
-from relclient._cli.output import table, wrap
-from relclient._figures import counted, duration, number, percent, probability
+from relapi.v1.system_pb2 import METHOD_CLASSIC, BlockResult, Evaluation, Mission, Weaknesses
+from relclient._cli.board_text import describe_conditions
+from relclient._cli.output import labelled, more, table, wrap
+from relclient._figures import counted, duration, number, percent, probability, value_of
+from relclient._wording import counted_name, cut_set_text, some_names
 
-_TREE_ROWS = 40
+_TREE_ROWS = 30
 _LISTED = 8
 _Row = tuple[str, str]
 
@@ -21,24 +23,23 @@ _FIGURE_COLUMNS = (
 )  # fmt: skip
 
 
-def figure(block: BlockResult | Mission, name: str) -> float | None:
-    """A figure, or None where the inputs do not define it."""
-    return float(getattr(block, name)) if block.HasField(name) else None  # type: ignore[arg-type]
-
-
 def _hours(hours: float) -> str:
     years = hours / HOURS_PER_YEAR
     return f"{number(hours, 5)} h" + (f" ({number(years, 3)} years)" if years >= 1.005 else "")
 
 
+def _classic(block: BlockResult) -> str:
+    """The classic method's life, where it differs from the exact one in the digits that are shown."""
+    name = "mtbf_hours" if block.HasField("mtbf_hours") else "mttf_hours"
+    hours = value_of(block, f"classic_{name}")
+    return "" if hours is None or number(hours, 5) == number(getattr(block, name), 5) else number(hours, 5)
+
+
 def _life(system: BlockResult, most: str) -> Iterator[_Row]:
-    for label, name, classic in (
-        ("MTBF", "mtbf_hours", "classic_mtbf_hours"),
-        ("MTTF", "mttf_hours", "classic_mttf_hours"),
-    ):
-        hours = figure(system, name)
+    for label, name in (("MTBF", "mtbf_hours"), ("MTTF", "mttf_hours")):
+        hours = value_of(system, name)
         if hours is not None and not (name == "mttf_hours" and system.HasField("mtbf_hours")):
-            beside = f"; classic {number(other, 5)} h" if (other := figure(system, classic)) else ""
+            beside = f"; classic {other} h" if (other := _classic(system)) else ""
             yield label, most + _hours(hours) + beside + _approximation(system, name)
     if not system.HasField("mtbf_hours"):
         yield "MTBF", _absent(system, "mtbf_hours")
@@ -50,12 +51,6 @@ def _absent(system: BlockResult, name: str) -> str:
 
 def _approximation(system: BlockResult, name: str) -> str:
     return f"  [{system.approximations[name]}]" if name in system.approximations else ""
-
-
-def _range(board: Board) -> Iterator[_Row]:
-    if board.mtbf_low_hours < board.mtbf_high_hours:
-        span = f"{number(board.mtbf_low_hours)} to {number(board.mtbf_high_hours)} h"
-        yield "", f"{span} over the plausible classes of {counted(board.counts.assumed, 'assumed line')}"
 
 
 def _mission(system: BlockResult, mission: Mission, most: str) -> Iterator[_Row]:
@@ -70,19 +65,23 @@ def _mission(system: BlockResult, mission: Mission, most: str) -> Iterator[_Row]
         yield "  as an MTBF", most + _hours(mission.equivalent_mtbf_hours)
     if chances := mission.failure_probabilities:
         terms = [f"P({n})={probability(p) if p > 0.999 else number(p)}" for n, p in enumerate(chances)]
-        yield "  failures", ", ".join(terms)
+        remarks = [system.approximations.get("failure_probabilities"), "of the rated lines only" * bool(most)]
+        remark = "; ".join(filter(None, remarks))
+        yield "  failures", ", ".join(terms) + f" [{remark}]" * bool(remark)
     if states := mission.state_probabilities:
         yield "  states", ", ".join(f"{name} {number(states[name])}" for name in sorted(states))
 
 
-def headline(system: BlockResult, boards: Sequence[Board]) -> list[str]:
+def headline(system: BlockResult, boards: Sequence[Board], evaluation: Evaluation, class_range: str = "") -> list[str]:
+    """The conditions, and the figures of the whole."""
     most, least = ("at most ", "at least ") if system.is_upper_bound else ("", "")
     rows = list(_life(system, most))
-    if system.kind == "board":
-        rows += _range(boards[0])
-    if (rate := figure(system, "failure_rate_fpmh")) is not None:
+    if class_range:
+        assumed = counted(sum(board.counts.assumed for board in boards), "assumed line")
+        rows.append(("", f"{class_range} over the plausible classes of {assumed}"))
+    if (rate := value_of(system, "failure_rate_fpmh")) is not None:
         rows.append(("Failure rate", f"{least}{number(rate)} fpmh ({number(rate * 1000)} FIT)"))
-    if (mttr := figure(system, "mttr_hours")) is not None:
+    if (mttr := value_of(system, "mttr_hours")) is not None:
         rows.append(("MTTR", f"{number(mttr)} h"))
     if system.HasField("availability"):
         rows.append(("Availability", most + probability(system.availability, system.unavailability)))
@@ -90,14 +89,16 @@ def headline(system: BlockResult, boards: Sequence[Board]) -> list[str]:
     else:
         hint = " (give --mttr HOURS)" if system.kind == "board" and system.HasField("mtbf_hours") else ""
         rows.append(("Availability", _absent(system, "availability") + hint))
-    if (first := figure(system, "first_failure_hours")) and number(first) != number(system.mtbf_hours):
+    if (first := value_of(system, "first_failure_hours")) and number(first) != number(system.mtbf_hours):
         rows.append(("First failure", f"{most}{_hours(first)} from new"))
     for mission in system.missions:
         rows += _mission(system, mission, most)
-    if (longest := figure(system, "longest_mission_hours")) is not None:
+    if (longest := value_of(system, "longest_mission_hours")) is not None:
         rows.append(("Longest mission", most + _hours(longest)))
-    size = max(len(label) for label, _ in rows)
-    return [line for label, text in rows for line in wrap(text, f"  {label:<{size}}  ")]
+    settings = describe_conditions(boards)
+    if system.members:
+        settings.append("classic method" if evaluation.method == METHOD_CLASSIC else "exact method")
+    return [*wrap(": ".join(filter(None, (system.name, "; ".join(settings)))), hang="  "), "", *labelled(rows)]
 
 
 def walk(block: BlockResult, depth: int = 0, deepest: int | None = None) -> Iterator[tuple[int, BlockResult]]:
@@ -112,34 +113,30 @@ def _kind(block: BlockResult) -> str:
     return ("" if kind == "rate" else kind) + (", shared" if block.shared else "")
 
 
-def figures_table(first: Sequence[str], rows: Sequence[tuple[Sequence[str], BlockResult]]) -> list[str]:
+def figures_table(first: Sequence[str], rows: Sequence[tuple[Sequence[str], BlockResult]], keys: int = 1) -> list[str]:
     """Blocks' main figures after the columns `first`. A column that no block has is left out."""
     time = next((number(block.missions[0].time_hours, 6) for _, block in rows if block.missions), "t")
     headers = [*first, "MTBF h", "classic", "MTTF h", "MTTR h", "Availability", f"R({time} h)"]
     cells = [[*own, *_figures(block)] for own, block in rows]
-    kept = [i for i in range(len(headers)) if any(row[i] for row in cells)]
-    align = "".join("l" if i < len(first) else "r" for i in kept)
-    return table([headers[i] for i in kept], ([row[i] for i in kept] for row in cells), align, "  ")
+    return table(
+        headers, cells, "l" * len(first) + "r" * (len(headers) - len(first)), "  ", drops_empty=True, keys=keys
+    )
 
 
 def _figures(block: BlockResult) -> list[str]:
     most = "≤" if block.is_upper_bound else ""
-    mtbf, mttr = figure(block, "mtbf_hours"), figure(block, "mttr_hours")
-    mttf = figure(block, "mttf_hours") if mtbf is None else None
-    classic = figure(block, "classic_mtbf_hours") or figure(block, "classic_mttf_hours")
+    mtbf, mttr = value_of(block, "mtbf_hours"), value_of(block, "mttr_hours")
+    mttf = value_of(block, "mttf_hours") if mtbf is None else None
+    classic = _classic(block)
     mission = block.missions[0] if block.missions else Mission()
     return [
         "" if mtbf is None else most + number(mtbf, 5),
-        "" if classic is None else most + number(classic, 5),
+        classic and most + classic,
         "" if mttf is None else most + number(mttf, 5),
         "" if mttr is None else number(mttr, 3),
         most + probability(block.availability, block.unavailability) if block.HasField("availability") else "",
         most + probability(mission.reliability, mission.unreliability) if mission.HasField("reliability") else "",
     ]
-
-
-def counted_name(block: BlockResult) -> str:
-    return f"{block.count} × {block.name}" if block.count > 1 else block.name
 
 
 def tree(system: BlockResult) -> list[str]:
@@ -151,11 +148,10 @@ def tree(system: BlockResult) -> list[str]:
     while deepest > 1 and sum(depth <= deepest for depth, _ in blocks) > _TREE_ROWS:
         deepest -= 1
     shown = list(islice(walk(system, 0, deepest), _TREE_ROWS))
-    rows = [(("  " * min(depth, 12) + counted_name(block), _kind(block)), block) for depth, block in shown]
-    lines = ["", *figures_table(("Block", "Kind"), rows)]
-    if len(shown) < len(blocks):
-        lines += wrap(f"and {len(blocks) - len(shown):,} more blocks: see --report or --format json", "  ")
-    return lines
+    rows = [
+        (("  " * min(depth, 12) + counted_name(block.count, block.name), _kind(block)), block) for depth, block in shown
+    ]
+    return ["", *figures_table(("Block", "Kind"), rows), *more(len(blocks) - len(shown), "block")]
 
 
 def weakest_link(system: BlockResult, weaknesses: Weaknesses) -> list[str]:
@@ -166,11 +162,11 @@ def weakest_link(system: BlockResult, weaknesses: Weaknesses) -> list[str]:
     if share := sum(block.failure_share for block in places):
         text += f", with {percent(share)} of the system's failures"
     if len(places) == 1 and (spared := places[0].with_spare).HasField("mtbf_hours"):
-        text += f"; one more spare would give an MTBF of {number(spared.mtbf_hours, 5)} h"
+        most = "at most " if system.is_upper_bound else ""
+        text += f"; one more spare would give an MTBF of {most}{number(spared.mtbf_hours, 5)} h"
     lines = ["", *wrap(text + ".", hang="  ")]
     if points := weaknesses.single_points_of_failure:
-        more = f" and {len(points) - _LISTED:,} more" if len(points) > _LISTED else ""
-        lines += wrap(f"Single points of failure: {', '.join(points[:_LISTED])}{more}.", hang="  ")
+        lines += wrap(f"Single points of failure: {some_names(points, _LISTED)}.", hang="  ")
     return lines
 
 
@@ -187,13 +183,12 @@ def importance(weaknesses: Weaknesses) -> list[str]:
         ]
         for block in weaknesses.blocks
     ]
-    headers = ["Block", "Birnbaum", "Criticality", "Failures", "Downtime", "Life with a spare, h"]
+    headers = ["Block", "Birnbaum", "Criticality", "Failures", "Downtime", "With a spare, h"]
     lines = ["", f"Importance, by {weaknesses.measure}", *table(headers, rows, "lrrrrr", "  ")] if rows else []
     if weaknesses.cut_sets:
         lines += ["", "Smallest cut sets" + (" (there are more)" if weaknesses.cut_sets_truncated else "")]
         for cut_set in weaknesses.cut_sets:
-            units = (f"{m.count} × {m.name}" if m.count > 1 else m.name for m in cut_set.members)
-            lines += wrap(" + ".join(units), "  ", "    ")
+            lines += wrap(cut_set_text(cut_set), "  ", "    ")
     for name in sorted(weaknesses.absent):
         lines += wrap(f"No {name.replace('_', ' ')}: {weaknesses.absent[name]}", hang="  ")
     return lines
@@ -205,9 +200,9 @@ def blocks_table(blocks: Sequence[tuple[int, BlockResult]]) -> tuple[list[str], 
     rows: list[list[object]] = [
         [
             *(block.name, depth, block.kind, block.count),
-            *(figure(block, name) for name in _FIGURE_COLUMNS),
-            *(str(block.is_upper_bound).lower(), mission.time_hours or None, figure(mission, "reliability")),
-            figure(mission, "unreliability"),
+            *(value_of(block, name) for name in _FIGURE_COLUMNS),
+            *(block.is_upper_bound, mission.time_hours or None, value_of(mission, "reliability")),
+            value_of(mission, "unreliability"),
         ]
         for depth, block in blocks
         for mission in block.missions or [Mission()]

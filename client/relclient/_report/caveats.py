@@ -1,15 +1,13 @@
 """What a reader must know before relying on the figures."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from relapi.v1.board_pb2 import Board
 from relapi.v1.prediction_pb2 import RollupResponse
-from relclient._figures import counted, number
-from relclient._report.conditions import some_names
-from relclient._report.glossary import GLOSSARY, spell
+from relclient._figures import counted
 from relclient._report.lines import Finding, some_places
+from relclient._wording import accounting, class_range, some_names, stress_inputs, total_counts
 
 PURPOSE = (
     "A MIL-HDBK-217 prediction is for comparing designs and finding their weak points. It assumes random failures at "
@@ -31,9 +29,7 @@ def caveats(response: RollupResponse, found: Sequence[Finding]) -> list[Caveat]:
     boards = response.boards
     if not boards:
         return [Caveat("Inputs", "No BOM was rated: every figure follows from those given for the blocks.")]
-    counts: Counter[str] = Counter()
-    for board in boards:
-        counts.update({field.name: n for field, n in board.counts.ListFields() if field.name != "inputs"})
+    counts = total_counts(boards)
 
     def where(kind: str) -> str:
         places: dict[str, list[str]] = defaultdict(list)
@@ -44,10 +40,7 @@ def caveats(response: RollupResponse, found: Sequence[Finding]) -> list[Caveat]:
             return some_places(places[boards[0].name], 10)
         return some_names([f"{board} ({some_places(names, 4)})" for board, names in places.items()], 4)
 
-    others = [f"{counts[n]:,} {n.replace('_', ' ')}" for n in ("unrated", "not_fitted", "not_electrical", "assembly")]
-    accounts = [f"{counts['rated']:,} rated ({counted(counts['rated_parts'], 'part')})"]
-    accounts += [text for text in others if not text.startswith("0 ")]
-    said = [Caveat("Lines", f"{counted(counts['total'], 'line')}: {', '.join(accounts)}.")]
+    said = [Caveat("Lines", accounting(counts))]
     if counts["unrated"]:
         text = f"No rate for {counted(counts['unrated'], 'line')}: {where('unrated')}. "
         said.append(Caveat("Unrated", text + "MTBF, availability and reliability are therefore upper bounds.", True))
@@ -62,24 +55,16 @@ def caveats(response: RollupResponse, found: Sequence[Finding]) -> list[Caveat]:
     if counts["over_limits"]:
         text = f"A derating limit is exceeded on {counted(counts['over_limits'], 'line')}: {where('derating')}."
         said.append(Caveat("Derating", text, True))
-    if origins := sum((Counter(dict(b.counts.inputs)) for b in boards if b.conditions.stress), Counter[str]()):
-        shown = [origin for origin in GLOSSARY["origins"] if origins[origin] or origin in ("given", "default")]
-        text = ", ".join(f"{origins[origin]:,} {spell('origins', origin)}" for origin in shown)
-        said.append(Caveat("Stress inputs", f"{text}."))
+    if inputs := stress_inputs(boards):
+        said.append(Caveat("Stress inputs", inputs))
     return said
-
-
-def class_range(board: Board) -> str:
-    """The MTBF over the plausible classes of a board's assumed lines, or nothing if they do not move it."""
-    if board.mtbf_low_hours < board.mtbf_high_hours:
-        return f"{number(board.mtbf_low_hours)} to {number(board.mtbf_high_hours)} h"
-    return ""
 
 
 def _assumed(response: RollupResponse, count: int) -> str:
     if not count:
         return "No part class is assumed."
     text = f"The part class is assumed on {counted(count, 'line')}."
-    is_alone = not response.system.members
-    ranges = [class_range(b) + f" for {b.name}" * (not is_alone) for b in response.boards if class_range(b)]
+    ranges = [f"{span} for {board.name}" for board in response.boards if (span := class_range(board))]
+    if whole := class_range(response):
+        ranges = [whole]
     return f"{text} Over the plausible classes, the MTBF is {some_names(ranges, 3)}." if ranges else text

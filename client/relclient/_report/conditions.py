@@ -1,7 +1,7 @@
 """The conditions of a prediction, in words."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 
 from relapi.v1.board_pb2 import Board, Reading
 from relapi.v1.prediction_pb2 import RollupResponse
@@ -9,16 +9,7 @@ from relapi.v1.rating_pb2 import Conditions, Phase
 from relapi.v1.system_pb2 import METHOD_CLASSIC, Block, System
 from relclient._figures import counted, duration, number, percent
 from relclient._report.glossary import GLOSSARY, spell
-
-_NAMES_SHOWN = 6
-
-
-def some_names(names: Sequence[str], shown: int = _NAMES_SHOWN) -> str:
-    """
-    >>> some_names("abcd", 2)
-    'a, b and 2 more'
-    """
-    return ", ".join(names[:shown]) + (f" and {len(names) - shown:,} more" if len(names) > shown else "")
+from relclient._wording import EDITIONS, columns_used, file_form, some_names
 
 
 def system_conditions(response: RollupResponse) -> list[tuple[str, str]]:
@@ -50,7 +41,7 @@ def board_conditions(board: Board) -> list[tuple[str, str]]:
     """(Name, value) of each condition of one board."""
     given = board.conditions
     facts = {
-        "Handbook": spell("editions", given.edition),
+        "Handbook": EDITIONS[given.edition],
         "Method": "part stress" if given.stress else "parts count (Appendix A)",
         "Environment": "by the mission profile" if given.phases else _environment(given.environment),
         "Mission profile": "; ".join(_phase(phase, given) for phase in given.phases),
@@ -95,12 +86,7 @@ def _block_settings(block: Block) -> Iterator[str]:
 
 def reading_facts(reading: Reading) -> list[tuple[str, str]]:
     """How a file was understood."""
-    form = [reading.format]
-    form += [f"sheet {', '.join(reading.sheets)}"] * bool(reading.sheets)
-    form += [f"header in row {reading.header_row}"] * bool(reading.header_row)
-    roles = [(column.header, column.role.replace("_", " ")) for column in reading.columns]
-    columns = ", ".join(header if header.lower() == role else f"{header} ({role})" for header, role in roles)
-    facts = [("File", f"{reading.file}: {', '.join(form)}"), ("Columns", columns)]
+    facts = [("File", f"{reading.file}: {file_form(reading)}"), ("Columns", columns_used(reading))]
     return [(name, text) for name, text in (*facts, *(("Note", note) for note in reading.notes)) if text]
 
 

@@ -3,11 +3,9 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from google.protobuf.message import Message
-
 from relapi.durations import HOURS_PER_YEAR
-from relapi.v1.system_pb2 import BlockResult, CutSet, Mission
-from relclient._figures import duration, number, probability
+from relapi.v1.system_pb2 import BlockResult, Mission
+from relclient._figures import duration, number, probability, value_of
 from relclient._report.glossary import spell
 
 _UPPER = (
@@ -81,10 +79,6 @@ def figure(block: BlockResult, field: str, mission: Mission | None = None) -> Fi
     return Figure(field, name, unit, value, sign + text, bound, block.approximations.get(field, ""))
 
 
-def value_of(message: Message, field: str) -> float | None:
-    return float(getattr(message, field)) if message.HasField(field) else None
-
-
 def block_figures(block: BlockResult) -> list[Figure]:
     """Each figure that the block has, or has a reason to lack. Those that go with availability share its reason."""
     implied = () if block.HasField("availability") else ("mttr_hours", "unavailability", "downtime_hours_per_year")
@@ -147,10 +141,6 @@ def block_notes(places: Iterable["Place"], with_repair: bool) -> dict[str, int]:
     """Each distinct note of these blocks, with its number."""
     notes = dict.fromkeys(note for place in places for note in notes_of(place.block, with_repair))
     return {note: count for count, note in enumerate(notes, 1)}
-
-
-def cut_set_text(cut_set: CutSet) -> str:
-    return " + ".join(f"{m.count} × {m.name}" if m.count > 1 else m.name for m in cut_set.members)
 
 
 def structure(block: BlockResult) -> str:

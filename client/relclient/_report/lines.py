@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from relapi.v1.board_pb2 import LINE_STATUS_UNRATED, Board, Line
-from relclient._parts_table import status_name
-from relclient._report.conditions import some_names
-from relclient._report.glossary import GLOSSARY, spell
+from relclient._report.glossary import GLOSSARY
+from relclient._wording import ORIGINS, sentence, some_names, status_name
 
 
 class Entry(NamedTuple):
@@ -43,7 +42,6 @@ class Source(NamedTuple):
 
 _STANDING = re.compile("|".join(map(re.escape, GLOSSARY["standings"])) + "|[^, ][^,]*")
 """A factor that spans a mission's phases lists several."""
-_FIRST_WORD = re.compile("^[a-z]+ ")
 _NUMBERED = re.compile(r"(\D*)([0-9]{1,9})")
 _KINDS = ("unrated", "overstress", "derating", "assumed class", "assumption", "reading")
 
@@ -62,7 +60,7 @@ def entries(boards: Iterable[Board]) -> Iterator[Entry]:
 def tags(part: Line) -> list[str]:
     """A line's status, then what else is true of it, the gravest last."""
     flags = {"assumed": part.is_assumed, "over limit": part.over_limits, "overstress": part.overstress}
-    status = status_name(part).replace("_", " ")
+    status = status_name(part.status).replace("_", " ")
     return [status] if part.status == LINE_STATUS_UNRATED else [status, *(tag for tag in flags if flags[tag])]
 
 
@@ -78,7 +76,7 @@ def part_name(part: Line) -> str:
 def rating_facts(part: Line) -> list[tuple[str, str]]:
     """What a part's rate rests on, beside its formula and factors."""
     inputs = (
-        f"{given.name} {given.value} {given.unit}".strip() + f" ({spell('origins', given.origin)})"
+        f"{given.name} {given.value} {given.unit}".strip() + f" ({ORIGINS.get(given.origin, given.origin)})"
         for given in part.explanation.inputs
     )
     facts = {
@@ -153,7 +151,7 @@ def _part_findings(part: Line) -> list[tuple[str, str]]:
     if part.is_assumed:
         others = f"; it could be {', '.join(part.alternatives)}" if part.alternatives else ""
         found.append(("assumed class", f"Taken as {part.part_class} ({part.class_label}){others}"))
-    return found + [("assumption", _FIRST_WORD.sub(lambda word: word[0].title(), text)) for text in part.assumptions]
+    return found + [("assumption", sentence(text)) for text in part.assumptions]
 
 
 def sources(lines: Sequence[Entry]) -> list[Source]:

@@ -14,7 +14,7 @@ from markupsafe import Markup, escape
 
 from relapi.v1.board_pb2 import LINE_STATUS_UNRATED, Line
 from relapi.v1.prediction_pb2 import RollupResponse
-from relclient import _figures
+from relclient import _figures, _wording
 from relclient._report import caveats, charts, conditions, figures, layout, lines
 from relclient._report.chart_calls import ChartData
 
@@ -143,9 +143,9 @@ def _environment() -> jinja2.Environment:
         number=_figures.number,
         percent=_figures.percent,
         counted=_figures.counted,
-        some_names=conditions.some_names,
+        some_names=_wording.some_names,
         tags=lines.tags,
-        cut_set=figures.cut_set_text,
+        cut_set=_wording.cut_set_text,
         part_name=lines.part_name,
         place=lines.place,
         ranges=lines.ranges,
@@ -164,7 +164,7 @@ def _environment() -> jinja2.Environment:
         reading_facts=conditions.reading_facts,
         rating_facts=lines.rating_facts,
         part_facts=lines.part_facts,
-        class_range=caveats.class_range,
+        class_range=_wording.class_range,
         purpose=caveats.PURPOSE,
         max_blocks=MAX_BLOCKS,
         max_diagrams=MAX_DIAGRAMS,

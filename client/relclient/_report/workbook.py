@@ -4,11 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from relapi.v1.prediction_pb2 import RollupResponse
 from relapi.v1.system_pb2 import BlockResult, Importance
+from relclient._figures import value_of
 from relclient._parts_table import parts_table
 from relclient._report import figures, lines
 from relclient._report.caveats import PURPOSE, caveats
 from relclient._report.conditions import reading_facts, system_conditions
 from relclient._report.sheets import Book, Cell, Heading, Row
+from relclient._wording import cut_set_text
 
 _BLOCK_FIGURES = (
     "failure_rate_fpmh", "mtbf_hours", "mttf_hours", "mttr_hours", "availability", "unavailability",
@@ -65,7 +67,7 @@ def _summary(
         yield Heading(["Weakest links"])
         yield "Weakest link", weaknesses.weakest_link
         yield from (("Single point of failure", name) for name in weaknesses.single_points_of_failure)
-        cut_sets = map(figures.cut_set_text, weaknesses.cut_sets)
+        cut_sets = map(cut_set_text, weaknesses.cut_sets)
         yield from (("Cut set", text) for text in cut_sets if text not in weaknesses.single_points_of_failure)
         if weaknesses.cut_sets_truncated:
             yield "Cut set", "There are more than are listed."
@@ -105,7 +107,7 @@ def _blocks(response: RollupResponse, settings: Mapping[str, str]) -> tuple[list
             *(figure.value for figure in shown(block)),
             "yes" if block.is_upper_bound else "no",
             *class_range,
-            *(figures.value_of(importance, field) for field in _IMPORTANCES),
+            *(value_of(importance, field) for field in _IMPORTANCES),
             settings.get(block.name),
             "; ".join(figures.notes_of(block)),
         ]

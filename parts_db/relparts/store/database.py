@@ -19,6 +19,14 @@ _POSTGRESQL_DEFAULTS = {"connect_timeout": "5", "keepalives_idle": "10", "tcp_us
 """So that a host which has fallen silent gives an error, not a call that hangs. The URL can override each."""
 
 
+class UncreatableError(PartError):
+    """There is no database file, and none can be made."""
+
+
+class ReadOnlyError(PartError):
+    """The database file may be read, but not changed."""
+
+
 class Database:
     """One database, for any number of threads. Its failures come out as StoreUnavailableError."""
 
@@ -70,6 +78,8 @@ class Database:
             return _not_a_database(self.name)
         if getattr(cause, "sqlite_errorname", "") == "SQLITE_CORRUPT":
             return PartError(f"{self.name} is damaged: restore it from a copy, or name another file with --db", "db")
+        if getattr(cause, "sqlite_errorname", "") in ("SQLITE_READONLY", "SQLITE_READONLY_DIRECTORY"):
+            return ReadOnlyError(f"{self.name} cannot be written. Name another file with --db", "db")
         reason = str(cause).strip().partition("\n")[0]
         for secret in self._secrets:
             reason = reason.replace(secret, "***")
@@ -122,14 +132,22 @@ def _sqlite_engine(url: URL) -> Engine:
 def _create_file(path: Path) -> None:
     try:
         if not path.exists():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            sqlite3.connect(path).close()
+            _create_empty(path)
         elif not path.is_file():
             raise PartError(f"{path} is not a file: name a database file, such as {path / 'parts.db'}", "db")
         elif path.stat().st_size == 1:  # SQLite would take it for an empty database and overwrite it.
             raise _not_a_database(str(path))
+    except OSError as error:
+        raise PartError(f"{path} cannot be opened: {error.strerror}", "db") from None
+
+
+def _create_empty(path: Path) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        sqlite3.connect(path).close()
     except (OSError, sqlite3.Error) as error:
-        raise PartError(f"{path} cannot be created: {getattr(error, 'strerror', error)}", "db") from None
+        reason = getattr(error, "strerror", error)
+        raise UncreatableError(f"{path} cannot be created: {reason}. Name another file with --db", "db") from None
 
 
 def _follow_file(engine: Engine, path: Path) -> None:

@@ -13,7 +13,7 @@ from relparts.handbook_rows import HandbookRows
 from relparts.library import Library, key_of
 from relparts.library_entry import LibraryEntry
 from relparts.store import library_rows, schema
-from relparts.store.database import Database
+from relparts.store.database import Database, ReadOnlyError, UncreatableError
 from relparts.store.handbook_rows import read_handbook, write_handbook
 from relparts.store.library_rows import Changes
 from relparts.store.location import resolve
@@ -22,7 +22,9 @@ from relparts.store.location import resolve
 class Store:
     """Safe to share between threads. Any number of processes may have the same database open."""
 
-    def __init__(self, database: Database, handbook: Handbook) -> None:
+    def __init__(self, database: Database, handbook: Handbook, refusal: str = "") -> None:
+        """With a `refusal`, every write fails for that reason."""
+        self._refusal = refusal
         self._database = database
         self._handbook = handbook
         self._library = Library("", {})
@@ -83,6 +85,8 @@ class Store:
 
     @contextmanager
     def _writing(self) -> Iterator[Connection]:
+        if self._refusal:
+            raise PartError(self._refusal, "db")
         with self._database.writing() as connection:
             self._check_schema(connection)
             yield connection
@@ -98,10 +102,18 @@ class Store:
 
 
 def open_store(url: str | None) -> Store:
-    """Open a database by URL or path, creating, migrating and filling it as needed. None is the user's own."""
-    database = Database(resolve(url))
+    """Open a database by URL or path, creating, migrating and filling it as needed.
+
+    None is the user's own. Where that cannot be created, the library is empty and cannot be changed.
+    """
     try:
-        return Store(database, Handbook(_current_rows(database)))
+        database, refusal = Database(resolve(url)), ""
+    except UncreatableError as error:
+        if url is not None:
+            raise
+        database, refusal = Database(resolve(":memory:")), str(error)
+    try:
+        return Store(database, Handbook(_current_rows(database)), refusal)
     except BaseException:
         database.close()
         raise
@@ -110,8 +122,18 @@ def open_store(url: str | None) -> Store:
 def _current_rows(database: Database) -> HandbookRows:
     version = packaged.packaged_version()
     with database.reading() as connection:
-        if schema.is_current(database, connection) and (rows := read_handbook(connection, version)):
+        is_current = schema.is_current(database, connection)
+        if is_current and (rows := read_handbook(connection, version)):
             return rows
+    try:
+        return _fill(database, version)
+    except ReadOnlyError:
+        if not is_current:
+            raise
+        return packaged.read_packaged()  # Its library can still be read.
+
+
+def _fill(database: Database, version: str) -> HandbookRows:
     with database.writing() as connection:  # Another process may have done the work while this one waited.
         if not schema.is_current(database, connection):
             schema.upgrade(connection)

@@ -450,6 +450,12 @@ class RollupResponse(_message.Message):
     WEAKNESSES_FIELD_NUMBER: _builtins.int
     EVALUATION_FIELD_NUMBER: _builtins.int
     PROVENANCE_FIELD_NUMBER: _builtins.int
+    MTBF_LOW_HOURS_FIELD_NUMBER: _builtins.int
+    MTBF_HIGH_HOURS_FIELD_NUMBER: _builtins.int
+    mtbf_low_hours: _builtins.float
+    """The system's MTBF if every assumed line took its worst plausible class. Absent without boards or an MTBF."""
+    mtbf_high_hours: _builtins.float
+    """And if each took its best."""
     @_builtins.property
     def system(self) -> _system_pb2.BlockResult: ...
     @_builtins.property
@@ -477,12 +483,21 @@ class RollupResponse(_message.Message):
         weaknesses: _system_pb2.Weaknesses | None = ...,
         evaluation: _system_pb2.Evaluation | None = ...,
         provenance: _board_pb2.Provenance | None = ...,
+        mtbf_low_hours: _builtins.float | None = ...,
+        mtbf_high_hours: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["evaluation", b"evaluation", "provenance", b"provenance", "system", b"system", "weaknesses", b"weaknesses"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_mtbf_high_hours", b"_mtbf_high_hours", "_mtbf_low_hours", b"_mtbf_low_hours", "evaluation", b"evaluation", "mtbf_high_hours", b"mtbf_high_hours", "mtbf_low_hours", b"mtbf_low_hours", "provenance", b"provenance", "system", b"system", "weaknesses", b"weaknesses"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["boards", b"boards", "evaluation", b"evaluation", "provenance", b"provenance", "system", b"system", "warnings", b"warnings", "weaknesses", b"weaknesses"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_mtbf_high_hours", b"_mtbf_high_hours", "_mtbf_low_hours", b"_mtbf_low_hours", "boards", b"boards", "evaluation", b"evaluation", "mtbf_high_hours", b"mtbf_high_hours", "mtbf_low_hours", b"mtbf_low_hours", "provenance", b"provenance", "system", b"system", "warnings", b"warnings", "weaknesses", b"weaknesses"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__mtbf_high_hours: _TypeAlias = _typing.Literal["mtbf_high_hours"]  # noqa: Y015
+    _WhichOneofArgType__mtbf_high_hours: _TypeAlias = _typing.Literal["_mtbf_high_hours", b"_mtbf_high_hours"]  # noqa: Y015
+    _WhichOneofReturnType__mtbf_low_hours: _TypeAlias = _typing.Literal["mtbf_low_hours"]  # noqa: Y015
+    _WhichOneofArgType__mtbf_low_hours: _TypeAlias = _typing.Literal["_mtbf_low_hours", b"_mtbf_low_hours"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__mtbf_high_hours) -> _WhichOneofReturnType__mtbf_high_hours | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__mtbf_low_hours) -> _WhichOneofReturnType__mtbf_low_hours | None: ...
 
 Global___RollupResponse: _TypeAlias = RollupResponse  # noqa: Y015
 

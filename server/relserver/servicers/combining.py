@@ -14,6 +14,7 @@ from relserver.servicers.resolving import Resolver
 from relserver.servicers.settings_messages import overlay
 from relserver.servicers.system_messages import evaluation_from_message, result_to_message
 from relserver.system import evaluate, model
+from relserver.system.validation import check_system
 
 MAX_RUNNING_ELEMENTS = 200
 _GROUPS = ("series", "parallel", "k_of_n", "standby")
@@ -32,7 +33,7 @@ def combine(store: Store, request: Request, response: Response) -> None:
         raise LimitError(f"running figures for {count} elements is over the limit of {MAX_RUNNING_ELEMENTS}", "running")
     resolver = Resolver(store)
     definition = response.definition
-    _define(definition, request, resolver)
+    response.warnings.extend(_define(definition, request, resolver))
     resolved = resolver.resolve(definition, request.conditions)
     outcome = evaluate(resolved.system, evaluation)
     response.system.CopyFrom(result_to_message(outcome.system))
@@ -49,14 +50,21 @@ def _members(block: Block) -> MutableSequence[Member]:
     return members
 
 
-def _define(definition: System, request: Request, resolver: Resolver) -> None:
+def _define(definition: System, request: Request, resolver: Resolver) -> list[str]:
+    """Fill in the definition, and give the warnings about it."""
     blocks: dict[str, Block] = {}
-    members = []
+    members, warnings = [], []
     for index, element in enumerate(request.elements):
-        own = _own_system(element, index)
+        own = _own_system(element, index, request, resolver)
         for block in own.blocks:
             _settle(block, request, resolver)
+        shared = [(block.name, block) for block in own.blocks if block.shared and block.name in blocks]
         members.append(Member(name=_merge(blocks, own), count=element.count if element.HasField("count") else 1))
+        warnings += [
+            f'the shared block "{name}" differs between the elements, so "{block.name}" counts as another unit'
+            for name, block in shared
+            if block.name != name
+        ]
     top = Block()
     if isinstance(request, pb.KOfNRequest):
         top.k_of_n.k = request.k
@@ -65,35 +73,36 @@ def _define(definition: System, request: Request, resolver: Resolver) -> None:
         (top.series if isinstance(request, pb.SeriesRequest) else top.parallel).members.extend(members)
     top.name = definition.top = unique_name(request.name or str(top.WhichOneof("kind")), set(blocks))
     definition.blocks.extend([top, *blocks.values()])
+    return warnings
 
 
-def _own_system(element: pb.Element, index: int) -> System:
-    """A copy of an element as a system whose top is named."""
+def _own_system(element: pb.Element, index: int, request: Request, resolver: Resolver) -> System:
+    """A checked copy of an element, as a system whose top is named."""
     field = f"elements[{index}]"
     if element.HasField("block"):
         if _members(element.block):
             raise InputError(f"element {index + 1} has members: give a group as a definition", f"{field}.block")
         system = System(blocks=[element.block])
         leaf = system.blocks[0]
-        leaf.name = leaf.name or stem(leaf.board.bom.name) or f"element {index + 1}"
-    else:
-        system = System(blocks=element.definition.blocks, top=element.definition.top)
-    names = [block.name for block in system.blocks]
-    mentioned = {member.name for block in system.blocks for member in _members(block)}
-    tops = [system.top] if system.top else [name for name in names if name not in mentioned]
-    if len(tops) != 1 or len(set(names)) != len(names) or not set(names).issuperset([*mentioned, *tops]):
-        problem = "needs a block, or a definition with one top in which each block is defined once"
-        raise InputError(f"element {index + 1} {problem}", field)
-    system.top = tops[0]
-    return system
+        leaf.name = system.top = leaf.name or stem(leaf.board.bom.name) or f"element {index + 1}"
+        return system
+    if not element.definition.blocks:
+        raise InputError(f"element {index + 1} needs a block or a definition", field)
+    try:
+        top = check_system(resolver.resolve(element.definition, request.conditions).system).top
+    except InputError as error:
+        if not error.field.startswith("conditions"):
+            error.field = f"{field}.definition"
+        raise
+    return System(blocks=element.definition.blocks, top=top.name)
 
 
 def _settle(block: Block, request: Request, resolver: Resolver) -> None:
     """Write the call's defaults into a leaf, so that it gives the same figures in a later call that lacks them."""
     kind = block.WhichOneof("kind")
     if kind == "board":
-        conditions = resolver.rater(overlay(request.conditions, block.board.conditions)).settings.conditions
         settled = overlay(request.conditions, block.board.conditions)
+        conditions = resolver.rater(settled).settings.conditions
         settled.environment, settled.quality = conditions.environment, conditions.quality
         settled.stress, settled.edition = conditions.stress, conditions.edition
         block.board.conditions.CopyFrom(settled)

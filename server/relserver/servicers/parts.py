@@ -36,7 +36,7 @@ class PartsServicer(PartsServiceServicer):
         family, words = request.family.strip().lower(), _words(request.query)
         if family and family not in handbook.families:
             known = ", ".join(sorted(handbook.families))
-            raise InputError(f'unknown family "{shorten(request.family)}": use one of {known}', "family")
+            raise InputError(f'unknown family "{shorten(request.family)}"; use one of {known}', "family")
         found = {
             f"{position:06}": each
             for position, each in enumerate(handbook.classes.values())

@@ -104,9 +104,11 @@ class Resolver:
             return made.blocks
 
         if not any(block.HasField("board") for block in system.blocks):
-            self.rater(
-                overlay(conditions, forced) if forced else conditions
-            )  # Bad conditions are refused all the same.
+            given = self.rater(overlay(conditions, forced) if forced else conditions).settings
+            if given != self.rater(rating_pb2.Conditions()).settings:
+                resolved.warnings.append(
+                    "the system has no BOM, so the environment and other conditions change nothing"
+                )
         resolved.system = system_from_message(system, expand)
         resolved.warnings = list(dict.fromkeys(resolved.warnings + _beyond_conditions(system.blocks, conditions)))
         return resolved

@@ -1,12 +1,14 @@
 """The Rollup call, which batches also make."""
 
+from dataclasses import replace
+
 from relapi.v1.board_pb2 import Detail
 from relapi.v1.prediction_pb2 import RollupRequest, RollupResponse
 from relparts.store import Store
 from relserver.errors import InputError
 from relserver.servicers import system_messages
 from relserver.servicers.resolving import Resolver
-from relserver.system import evaluate
+from relserver.system import evaluate, model
 
 
 def check_detail(detail: Detail.ValueType) -> None:
@@ -30,4 +32,20 @@ def rollup(store: Store, request: RollupRequest) -> RollupResponse:
         response.weaknesses.CopyFrom(system_messages.weaknesses_to_message(outcome.weaknesses))
     for board in resolved.boards:
         board.fill(response.boards.add(), request.detail)
+    if response.boards and response.system.HasField("mtbf_hours"):
+        _add_class_range(response, resolved.system, evaluation)
     return response
+
+
+def _add_class_range(response: RollupResponse, system: model.System, evaluation: model.Evaluation) -> None:
+    """Evaluates the system again with every board at each end of its own range."""
+    uncertain = {board.name: board for board in response.boards if board.mtbf_low_hours < board.mtbf_high_hours}
+    brief = replace(evaluation, failures=0, importance=False, target_reliability=None, brief=True)
+    for end in ("mtbf_low_hours", "mtbf_high_hours"):
+        mtbf_hours: float | None = response.system.mtbf_hours
+        if uncertain:
+            leaves = {name: model.ConstantRate.from_mtbf(getattr(board, end)) for name, board in uncertain.items()}
+            blocks = tuple(replace(block, kind=leaves.get(block.name, block.kind)) for block in system.blocks)
+            mtbf_hours = evaluate(replace(system, blocks=blocks), brief).system.mtbf_hours
+        if mtbf_hours is not None:
+            setattr(response, end, mtbf_hours)

@@ -196,7 +196,8 @@ def test_a_killed_local_worker_loses_nothing(shared_db, many, psutil):
 def test_ctrl_c_stops_the_batch_and_its_workers_without_a_traceback(shared_db, many):
     with started_batch(shared_db) as batch:
         os.killpg(batch.pid, signal.SIGINT)
-        assert batch.communicate(timeout=PATIENCE_S)[1].split() == [b"Aborted!"]
+        assert batch.communicate(timeout=PATIENCE_S)[1].split() == [b"error:", b"interrupted"]
+        assert batch.returncode == 130
     assert not Path("out/summary.csv").exists()
 
 

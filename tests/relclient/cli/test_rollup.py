@@ -2,15 +2,18 @@ import csv
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 
 import pytest
+from click.testing import CliRunner
 from google.protobuf.json_format import MessageToDict
 from pytest import approx
 
 from relapi.v1.system_pb2 import METHOD_EXACT
 from relclient import Conditions, Evaluation
+from relclient._cli.main import cli
 
 VENDOR = "Designator,FPMH\nA1,10\n"
 UNRATED = "Reference,Value,Footprint\nR1,1k,R_0603\nZZ1,XQ-77,\n"
@@ -124,12 +127,16 @@ def test_gates(relclient, write, text, flags, code):
         (("--edition", "217E", "--stress", "--env", "MF"), "MF"),
         (("--min-availability", "99.9"), "99.9"),
         (("--failures", "100000000"), "100000000"),
+        (("--env", "GB", "--env", "GF"), "GB and GF"),
+        (("--env", "\udcff"), "not valid Unicode"),
+        (("--mtr", "4"), "--mttr"),
     ],
 )
 def test_a_bad_option_is_refused(relclient, write, flags, word):
     run = relclient("rollup", write("b.csv", VENDOR), *flags)
     assert (run.code, run.out) == (2, "")
     assert word in run.err
+    assert re.fullmatch("error: .*\n", run.err)
 
 
 def test_a_missing_or_empty_file_or_a_folder_is_named(relclient, write, tmp_path):
@@ -139,16 +146,19 @@ def test_a_missing_or_empty_file_or_a_folder_is_named(relclient, write, tmp_path
         assert path.name in run.err
 
 
-def test_an_error_in_a_system_names_its_file(relclient, write):
-    run = relclient("rollup", write("s.toml", "[blocks]\nbank = { k = 5, of = { a = 4 } }\na = { mtbf = 5 }\n"))
+@pytest.mark.parametrize("command", [("rollup",), ("series", "100"), ("diff", "-")])
+@pytest.mark.parametrize(("bank", "word"), [("k = 5, of = { a = 4 }", "k = 5"), ('series = ["a", "bank"]', "loop")])
+def test_an_error_in_a_system_names_its_file(relclient, write, command, bank, word):
+    run = relclient(*command, write("s.toml", f"[blocks]\nbank = {{ {bank} }}\na = {{ mtbf = 5 }}\n"), stdin=VENDOR)
     assert run.code == 2
-    assert all(word in run.err for word in ("s.toml", "bank", "5", "4"))
+    assert all(text in run.err for text in ("s.toml", "bank", word))
 
 
 def test_a_report_never_overwrites_its_input(relclient, write):
-    bom = write("b.xlsx", VENDOR)
-    assert relclient("rollup", bom, "--report", bom).code == 2
-    assert bom.read_text() == VENDOR
+    bom = write("boards/b.xlsx", VENDOR)
+    for file in (bom, write("s.toml", '[blocks]\nb = { bom = "boards/b.xlsx" }')):
+        run = relclient("rollup", file, "--report", bom)
+        assert (run.code, "would overwrite" in run.err, bom.read_text()) == (2, True, VENDOR)
 
 
 def test_a_narrow_terminal_with_a_windows_code_page(shared_db, examples):
@@ -157,6 +167,60 @@ def test_a_narrow_terminal_with_a_windows_code_page(shared_db, examples):
     lines = run.stdout.decode("cp437").splitlines()
     assert max(map(len, lines)) <= 60
     assert any("MTBF" in line for line in lines)
+
+
+@pytest.mark.parametrize("columns", [40, 50, 64])
+def test_a_narrow_terminal_cuts_no_block_class_or_figure(relclient, examples, monkeypatch, columns):
+    def words(width):
+        monkeypatch.setenv("COLUMNS", str(width))
+        out = relclient("rollup", examples / "site.toml", "--importance").out
+        assert max(map(len, out.splitlines())) <= width
+        return set(out.split())
+
+    assert {word for word in words(140) - words(columns) if not re.fullmatch(r"[A-Z]+[0-9][-\w/]*,?", word)} == set()
+
+
+def test_the_report_on_many_boards_fits_two_screens(relclient, write):
+    rows = (f"b{n},U1,MAX3485,SOIC-8\nb{n},R1,1k,R_0603\nb{n},ZZ1,XQ-77,\n" for n in range(60))
+    out = relclient("rollup", write("b.csv", "Board,Reference,Value,Footprint\n" + "".join(rows))).out
+    assert len(out.splitlines()) <= 120
+    assert "180 lines: 120 rated (120 parts; 60 with an assumed class), 60 unrated." in out
+
+
+def test_the_range_over_assumed_classes_reaches_the_system(relclient, write):
+    """A repaired pair has an MTBF of m + m² / 2r."""
+    bom = write("b.csv", "Reference,Value,Redundancy,MTTR\nU1,MAX3485,1 of 2,10\n")
+    result = relclient("rollup", bom, "--format", "json").json
+    (board,) = result["boards"]
+    assert board["mtbf_low_hours"] < board["mtbf_high_hours"]
+    for end in ("mtbf_low_hours", "mtbf_high_hours"):
+        assert result[end] == approx(board[end] + board[end] ** 2 / 20)
+
+
+def test_an_exact_tie_meets_the_required_availability(relclient, write):
+    for availability, required, code in ((0.7, 0.91, 0), (0.9, 0.99, 0), (0.999, 0.999999, 0), (0.9, 0.9900001, 1)):
+        system = write("s.toml", f"[blocks]\np = {{parallel = {{a = 2}}}}\na = {{availability = {availability}}}")
+        assert relclient("rollup", system, "--min-availability", required).code == code
+
+
+def test_conditions_that_change_nothing_are_pointed_out(relclient, examples):
+    assert "no BOM" in relclient("rollup", examples / "zussman.toml", "--env", "GF").err
+    assert "no BOM" not in relclient("rollup", examples / "zussman.toml", "--env", "gb").err
+
+
+@pytest.mark.parametrize("output_format", ["text", "json", "csv"])
+def test_a_pipe_that_closes_early_leaves_the_exit_code_to_the_gate(shared_db, examples, output_format):
+    command = [sys.executable, "-m", "relclient", "rollup", examples / "controller.csv", "--min-mtbf", "1"]
+    command += ["--format", output_format, "--db", shared_db]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert (process.stderr.read().strip(), process.wait()) == (b"The requirements are met.", 0)
+
+
+def test_the_library_named_for_the_server_is_the_clients_too(relclient, write, tmp_path, monkeypatch):
+    assert relclient("parts", "add", "XQ-77", "--fpmh", 4, "--db", tmp_path / "own.db").code == 0
+    monkeypatch.setenv("RELPREDICT_DB", str(tmp_path / "own.db"))
+    assert CliRunner().invoke(cli, ["rollup", str(write("b.csv", UNRATED)), "--strict"]).exit_code == 0
 
 
 def test_the_main_job_leaves_the_heavy_libraries_alone(shared_db, client, examples):

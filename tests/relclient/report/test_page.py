@@ -8,9 +8,9 @@ from html.parser import HTMLParser
 import pytest
 
 from relapi.v1.prediction_pb2 import RollupRequest
-from relclient import _report
 from relclient._loading import load_system
-from relclient._report import IndexEntry, chart_data, charts, page, write_index
+from relclient._report import IndexEntry, charts, page, write_index
+from relclient._report.chart_calls import chart_data
 from relclient._report.glossary import GLOSSARY
 from relparts.handbook import Handbook
 from relparts.packaged import read_packaged
@@ -143,12 +143,9 @@ def test_the_curve_is_the_reliability_of_a_redundant_pair(connection, write):
     assert [r for _, r in points] == pytest.approx([1 - (1 - math.exp(-t / 1e4)) ** 2 for t, _ in points])
 
 
-def test_a_plain_request_is_enough_and_a_curve_that_is_refused_costs_only_itself(connection, write, monkeypatch):
+def test_a_curve_that_is_refused_costs_only_itself(report, write, monkeypatch):
     monkeypatch.setattr(sweep, "MAX_POINTS", 2)
-    bom = write("board.csv", KNOWN)
-    request = RollupRequest(system=load_system([bom]), conditions={"stress": True}, detail="DETAIL_SUMMARY")
-    _report.report(connection, request, bom.with_suffix(".html"), command="", inputs={})
-    html = Page(bom.with_suffix(".html"))
+    html = Page(report("r.html", write("board.csv", KNOWN), "--stress"))
     assert "R1, R2" in html["parts"]
     assert "no curve against temperature: a sweep of 11 points is over the limit" in html["temperature"]
 

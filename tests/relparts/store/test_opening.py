@@ -25,6 +25,27 @@ def test_the_default_is_in_the_users_data_folder(tmp_path, monkeypatch):
     assert (tmp_path / "data" / "relpredict" / "parts.db").stat().st_size > 0
 
 
+def test_without_a_data_folder_the_library_is_empty_and_takes_no_write(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setattr(platformdirs, "user_data_path", lambda name, **_: tmp_path / "file" / name)
+    with closing(open_store(None)) as store:
+        assert "res_rm" in store.handbook().classes
+        with pytest.raises(PartError, match="cannot be created"):
+            store.put([ENTRY])
+
+
+def test_a_read_only_library_serves_a_release_with_other_handbook_data(tmp_path, monkeypatch):
+    with closing(open_store(str(tmp_path / "a.db"))) as store:
+        store.put([ENTRY])
+    connect = sqlite3.connect  # File permissions would not stop an administrator.
+    monkeypatch.setattr(sqlite3, "connect", lambda name, *a, **k: connect(name.replace("=rw", "=ro"), *a, **k))
+    monkeypatch.setattr(packaged, "packaged_version", lambda: "newer")
+    with closing(open_store(str(tmp_path / "a.db"))) as store:
+        assert store.library().find(PartText(mpn="A1")) == ENTRY
+        with pytest.raises(PartError, match="cannot be written"):
+            store.put([LibraryEntry("A2", rate_fpmh=1.0)])
+
+
 @pytest.mark.parametrize("name", ["parts.db", "new folder/pièces #1 100%41.db"])
 def test_a_plain_path_names_a_file(tmp_path, monkeypatch, name):
     monkeypatch.chdir(tmp_path)

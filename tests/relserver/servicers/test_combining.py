@@ -51,6 +51,13 @@ def test_a_shared_block_is_one_unit_across_calls(client):
     assert client.parallel(*paths).system.missions[0].reliability == approx(0.9 * (1 - 0.2 * 0.3))
 
 
+def test_shared_blocks_that_differ_stay_apart_with_a_warning(client):
+    paths = [client.series(Block(name="supply", reliability=r, shared=True)) for r in (0.9, 0.8)]
+    both = client.parallel(*paths)
+    assert both.system.missions[0].reliability == approx(1 - 0.1 * 0.2)
+    assert any('"supply (2)" counts as another unit' in warning for warning in both.warnings)
+
+
 def test_running_figures_follow_each_element(relclient):
     running = relclient("series", "cpu=100", "2x400", "5000fit", "--format", "json").json["running"]
     assert [block["mtbf_hours"] for block in running] == approx([100, 1 / 0.015, 1 / 0.015005])
