@@ -1,5 +1,6 @@
 """Sections as boards: one for the file, or one for each name in a Board column."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -142,6 +143,9 @@ def _warn_of_repeated_designators(board: BomBoard, journal: Journal) -> None:
         twice = {name for name, count in counts.items() if count > 1}
         _warn_of(twice, "listed more than once, and counted each time", board, journal)
     _warn_of(both, "listed as fitted and elsewhere as not fitted, and counted as fitted", board, journal)
+    gates = re.findall(r"\n((?:U|IC)[0-9]++)B\b", "\n" + "\n".join(chain.from_iterable(board.designators)))
+    paired = {chip + gate for chip in gates if chip + "A" in fitted for gate in "AB"}
+    _warn_of(paired, "counted as separate parts; if they are gates of one package, list it once", board, journal)
 
 
 def _warn_of(names: set[str], what: str, board: BomBoard, journal: Journal) -> None:

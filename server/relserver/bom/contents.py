@@ -48,6 +48,14 @@ class Columns:
         cells = [row[column] for row in self.sample_rows if len(row) > column and not is_blank(row[column])]
         return cells if len(cells) > 2 else self.distinct(column)[:_SAMPLE_ROWS]
 
+    def holds_any(self, column: int, cells: frozenset[str]) -> bool:
+        """Whether one of these cells is in the column."""
+        return not cells.isdisjoint(column_of(self._rows, column))
+
+    def is_sparse(self, column: int) -> bool:
+        """Whether most rows leave this cell empty."""
+        return 2 * column_of(self.sample_rows, column).count("") > len(self.sample_rows)
+
     def is_full(self, column: int) -> bool:
         """Whether a table of several rows has this cell on nearly every one."""
         filled = sum(len(row) > column and bool(row[column]) for row in self.sample_rows)
@@ -79,10 +87,11 @@ def are_words(cells: list[str]) -> bool:
     return _matching(cells, "[^0-9]{3,}") >= 0.8 or guess_role(cells) == "description"
 
 
-def are_counts(cells: list[str]) -> bool:
-    """Whether the cells are small whole numbers, and not just the numbers of the lines."""
+def are_counts(cells: list[str], *, may_number_lines: bool) -> bool:
+    """Whether the cells are small whole numbers, and not just the numbers of the lines. A few may rise by chance."""
     counts = [int(cell) for cell in cells if re.fullmatch("0|[1-9][0-9]{0,3}", cell)]
-    numbering = len(counts) > 2 and all(earlier < later for earlier, later in pairwise(counts))
+    rising = all(earlier < later for earlier, later in pairwise(counts))
+    numbering = rising and (len(counts) > 5 or (may_number_lines and (len(counts) > 2 or counts == [1, 2])))
     return bool(cells) and len(counts) >= 0.8 * len(cells) and not numbering
 
 

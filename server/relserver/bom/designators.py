@@ -17,12 +17,21 @@ _PLAIN_LINE = re.compile(rf"(?:([A-Za-z]{{1,12}}+){_PLAIN_NUMBER}(?:(?:-|[, ]++)
 """The usual cell: one prefix, written each time. The group is empty for any other."""
 _LONGEST_PLAIN_RANGE = 100
 _NUMBERED = re.compile(r"([A-Za-z$#_]{1,12})([0-9]+|\?)[A-Za-z]?(?:[-_.:][\w.]*)?")
-_FIRST = re.compile(r"([A-Za-z$]{1,4})(?:[1-9][0-9]{0,3}|0[0-9]?|\?)[A-Za-z]?(?:$|[-,; .~_])")
+_FIRST = re.compile(r"-?([A-Za-z$]{1,4})(?:[1-9][0-9]{0,3}|0[0-9]?|\?)[A-Za-z]?(?:$|[-,; .~_/:、…])")
 _RANGE = re.compile(r"(|.{0,30}?[^0-9])([0-9]{1,18})-(\1)?([0-9]{1,18})", re.IGNORECASE)
-_RANGE_SIGN = re.compile(r"(?<=[0-9]) ?(?:--?|\.{2,3}|…|~|至| (?:to|thru|through|bis|à) ) ?(?=[A-Za-z$]*[0-9])")
+_RANGE_SIGN = re.compile(
+    r"(?<=[0-9])(?: ?(?:--?|~|至|到|:(?=[A-Z])| (?:to|thru|through|bis|à|a|al|hasta) ) ?"
+    r"|[, ]{0,2}(?:\.{2,4}|…)[, ]{0,2})(?=[A-Za-z$]*[0-9])"
+)
+_PRODUCT_SIGN = re.compile(r"(?:^|(?<=[,;.] )|(?<=[,;.]))-(?=[A-Z]{1,3}[0-9])")
+"""IEC 81346 writes -K1."""
+_SPACED_PREFIX = re.compile(r"\b([A-Z]{1,3}) +(?=[0-9]+(?:$| ?[-,;]|\.\.))")
+_TIMES = re.compile(r"(?<=[0-9]) \(?(?:[x\xd7] ?([0-9]{1,6})|([0-9]{1,6}) ?[x\xd7])\)?$")
 _BRACKETED_RANGE = re.compile(r"(?<=[A-Za-z])\[([0-9]+)[-:]([0-9]+)\]")
 _REMARK = re.compile(r"\(([^()]*)\)")
-_SEPARATOR = re.compile(r"[,;、|&]| and |(?<=[0-9]) ?[/+] ?(?=[A-Z]{1,3}[0-9])|(?<=[0-9])\. ?(?=[A-Z]{1,3}[0-9])")
+_SEPARATOR = re.compile(
+    r"[,;、|&和]| (?:and|und|et|y) |(?<=[0-9])(?: ?[/+] ?|\. ?)(?=[A-Z]{1,3}[0-9])|(?<=[0-9])/(?=[0-9]+(?:$|[/,; ]))"
+)
 _CYRILLIC_AS_LATIN = str.maketrans("АВСЕНКМОРТХ", "ABCEHKMOPTX")
 _UNFITTED = "\0"
 """Stands for a remark such as (DNP) among the tokens. No cell holds it."""
@@ -95,7 +104,10 @@ def parse_designators(cell: str, quantity: float | None = None, room: int = MAX_
 
     if not cell.isascii():
         cell = re.sub("[АВСЕНКМОРТХ]+(?=[0-9])", lambda match: match[0].translate(_CYRILLIC_AS_LATIN), cell)
-    text = _BRACKETED_RANGE.sub(r"\1-\2", _RANGE_SIGN.sub("-", _REMARK.sub(take_remark, cell)))
+    if times := _TIMES.search(cell):
+        cell = cell[: times.start()]
+    text = _SPACED_PREFIX.sub(_join_prefix, _PRODUCT_SIGN.sub("", _REMARK.sub(take_remark, cell)))
+    text = _BRACKETED_RANGE.sub(r"\1-\2", _RANGE_SIGN.sub("-", text))
     pieces = [_tokens(piece) for piece in _SEPARATOR.split(text)]
     everything = [token for piece in pieces for token in piece]
     listed: list[str] = []
@@ -109,7 +121,15 @@ def parse_designators(cell: str, quantity: float | None = None, room: int = MAX_
         whole = _spell_out(everything, quantity, room)
         if _are_all_designators(prose, len(found.names), len(whole.names), quantity):
             found, prose = whole, []
+    if quantity is None and times and int(times[1] or times[2]) != len(found.names):
+        found = found._replace(doubt=f'"{times[0].strip()}" was not counted: give it in a column of quantities')
+    elif quantity is None and (stray := next(filter(starts_with_designator, prose), "")):
+        found = found._replace(doubt=f'"{shorten(stray)}" stands among words and was taken for a remark')
     return found._replace(remark=" ".join(word for word in (*prose, *remarks) if word != _UNFITTED))
+
+
+def _join_prefix(match: re.Match[str]) -> str:
+    return match[1] if match[1].lower() in words("prefixes") else match[0]
 
 
 def _tokens(piece: str) -> list[str]:
@@ -136,7 +156,7 @@ def _count_leading_designators(tokens: list[str]) -> int:
 def _are_all_designators(prose: list[str], without: int, with_prose: int, quantity: float | None) -> bool:
     """Whether words that are separated by spaces are designators, such as "SW1 RESET BOOT", or a remark."""
     capitals = not any(map(str.islower, "".join(prose)))
-    if quantity == with_prose:
+    if quantity == with_prose != without:
         return capitals or without > 0 or any(map(_NUMBERED.fullmatch, prose))
     return capitals and quantity != without and (without > 0 or quantity is None)
 
@@ -170,6 +190,8 @@ def _expand(token: str, may_be_pins: bool, room: int) -> tuple[list[str], str]:
     """The designators of one token (none if they pass `room`), and any doubt. X1-2 may be pin 2 of X1."""
     if "-" not in token:
         return [token], ""
+    if re.fullmatch(r"([A-Za-z]{1,3})[0-9]+(?:-\1[0-9]+){2,}", token):
+        return token.split("-"), f'"{shorten(token)}" was taken for a list, not a range'
     match = _RANGE.fullmatch(token)
     if not match or not match[1]:
         broken = re.fullmatch(r"[A-Za-z]{1,3}[0-9]+[A-Za-z]?-(?:[A-Za-z]{1,3}[0-9]+[A-Za-z]?)?", token)

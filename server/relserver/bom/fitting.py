@@ -5,7 +5,7 @@ from functools import cache
 from typing import Literal, NamedTuple
 
 from relserver.bom.designators import GLANCE_RANGE, parse_designators
-from relserver.bom.vocabulary import fold, is_blank, phrases, split_words, squash, words
+from relserver.bom.vocabulary import fold, is_blank, is_error, phrases, split_words, squash, words
 from relserver.tables.model import shorten
 
 _LONGEST_PHRASE_WORDS = 4
@@ -16,6 +16,7 @@ _DIELECTRIC_OR_SIZE = r"C0G|NP0|[XYZ][5-8][PRSTUV]|[A-Z]+(?:0[0-9]{3}|1206|1210|
 _PART_OF_TEXT = re.compile(r"[,;/|:()\[\]*!]|\. | - ")
 _LEADING_TAG = re.compile(r"(?i)(?P<tag>n\.?[a-z]\.?) ?(?P<joint>[-/(\[_ ,]).+")
 _TRAILING_TAG = re.compile(r"(?i)(?P<last>[^ ]) ?(?P<joint>[-/(\[_ ,]) ?(?P<tag>n\.?[a-z]\.?)[)\]]?$")
+_JOINED_TAG = r"DN[PFI][0-9].*|[0-9.,]+[A-Za-zµ]{0,2}[0-9]?DN[PFI]"
 _LIST = re.compile(
     r"(?<![\w$])[A-Z$]{1,6}[0-9]+[A-Z]?(?:[-,; &]+(?:and )?(?:[A-Z$]{1,6})?[0-9]+[A-Z]?)*+(?!\w)", re.I | re.A
 )
@@ -47,9 +48,17 @@ def _hints() -> frozenset[str]:
     return _phrase_starts() | phrases(*_WEAKER_MARKS) | alone | {"n", "d"}  # n.c., D.N.P.
 
 
+@cache
+def usual_marks() -> frozenset[str]:
+    """The phrases as they are usually typed, to look whole cells up in columns that seldom hold one."""
+    return frozenset(
+        case(phrase) for phrase in words("not_fitted") for case in (str, str.upper, str.title, str.capitalize)
+    )
+
+
 def may_say_anything(text: str) -> bool:
     """False if the text surely holds no mark of any kind, as most text does not."""
-    return not _hints().isdisjoint(split_words(text))
+    return "DN" in text or "不" in text or not _hints().isdisjoint(split_words(text))
 
 
 def mentions_not_fitted(text: str) -> bool:
@@ -58,6 +67,8 @@ def mentions_not_fitted(text: str) -> bool:
     >>> mentions_not_fitted("10k, do not fit"), mentions_not_fitted("TPS2DNP1")
     (True, False)
     """
+    if "不" in text and any(phrase in text for phrase in words("not_fitted") if "不" in phrase):
+        return True  # Chinese has no spaces between its words.
     found = split_words(text)
     starts = _phrase_starts()
     return not starts.isdisjoint(found) and any(
@@ -69,7 +80,12 @@ def mentions_not_fitted(text: str) -> bool:
 
 
 def _is_mark(text: str) -> bool:
-    return squash(text) in phrases("not_fitted", *_WEAKER_MARKS)
+    return squash(text) in phrases("not_fitted", *_WEAKER_MARKS) and not is_error(text)
+
+
+def is_bare_mark(cell: str) -> bool:
+    """Whether a whole cell is one of the two short marks that people also write outside the value."""
+    return cell in ("NP", "NC", "np", "nc", "N.P.", "N.C.", "n.c.", "N/C")
 
 
 def _gist(text: str) -> str:
@@ -104,6 +120,8 @@ def judge_flag(cell: str, yes_means_fitted: bool) -> Verdict:
         return Verdict(doubt="is neither yes nor no") if yes_means_fitted and cell == "-" else FITTED
     if cell.startswith(",") or cell.endswith(","):  # KiCad joins the unlike cells of a group.
         return Verdict(doubt="differs within the group")
+    if cell.upper() in ("NA", "N.A.") and not yes_means_fitted:
+        return Verdict(doubt='may mean "not assembled"')
     said = answer(cell)
     if said:
         return Verdict(unfitted=said in ("not fitted", "no" if yes_means_fitted else "yes"))
@@ -120,8 +138,8 @@ def _unfitted_among(text: str) -> Verdict:
     return _UNSURE if found.too_long else Verdict(True, frozenset(names))
 
 
-def judge_remark(text: str) -> Verdict:
-    """A description or a remark.
+def judge_remark(text: str, prefixes: tuple[str, ...] = ()) -> Verdict:
+    """A description or a remark, about a part with these designator prefixes.
 
     >>> judge_remark("Do not mount").unfitted, sorted(judge_remark("NF(C12 C19)").only)
     (True, ['C12', 'C19'])
@@ -129,7 +147,12 @@ def judge_remark(text: str) -> Verdict:
     listed = re.fullmatch(r"(N[FPCM]) ?[(:] ?(.*?)\)?", text, re.IGNORECASE)
     if listed and _LIST.fullmatch(listed[2]):
         return _unfitted_among(listed[2])
+    if is_bare_mark(text):
+        may_be_non_polar = squash(text) == "np" and "C" in prefixes
+        return _UNFITTED if prefixes and _PASSIVES.issuperset(prefixes) and not may_be_non_polar else _UNSURE
     if not mentions_not_fitted(text):
+        if squash(text) in phrases("not_fitted_alone"):
+            return _UNSURE
         return _UNFITTED if squash(text) in words("not_fitted_bare") else FITTED
     if words("conditions").isdisjoint(split_words(text)):
         ends = text.split()[:1] + text.split()[-1:]
@@ -140,7 +163,7 @@ def judge_remark(text: str) -> Verdict:
 
 
 def judge_number(number: str) -> Verdict:
-    """A part number, which may be a mark in place of one."""
+    """A part number, a maker, a footprint or a symbol, which may be a mark in place of one."""
     return _UNFITTED if number[:1].isalpha() and squash(number) in phrases("not_fitted") else FITTED
 
 
@@ -149,6 +172,8 @@ def judge_value(value: str, prefixes: tuple[str, ...], has_part_number: bool) ->
     if mentions_not_fitted(value) or not words("not_fitted_bare").isdisjoint(split_words(value)):
         conditional = not words("conditions").isdisjoint(split_words(value))
         return _UNSURE if conditional else _UNFITTED
+    if prefixes and _PASSIVES.issuperset(prefixes) and re.fullmatch(_JOINED_TAG, value):
+        return _UNFITTED
     if value[:1].isalpha() and _is_mark(value):
         word = squash(value)
         passive = bool(prefixes) and _PASSIVES.issuperset(prefixes)

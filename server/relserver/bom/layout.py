@@ -1,5 +1,6 @@
 """Gives each column of a table its role, from its name and from its cells."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from relparts.inputs import INPUT_NAMES, factor_for_column, input_for_column
 from relserver.bom import contents
 from relserver.bom.contents import Columns
 from relserver.bom.designators import GLANCE_RANGE, parse_designators
-from relserver.bom.fitting import answer, mentions_not_fitted
+from relserver.bom.fitting import answer, is_bare_mark, mentions_not_fitted, usual_marks
 from relserver.bom.journal import Journal, quote_row
 from relserver.bom.own_columns import RATE_ROLES, InputColumn, confirm_role, find_input
 from relserver.bom.vocabulary import Meaning, meanings, squash
@@ -83,6 +84,9 @@ def find_layout(
     if not all(marks.values()):
         shown = decimal_mark((cell for column in numeric for cell in columns.distinct(column)), separator)
         marks = {column: mark or shown for column, mark in marks.items()}
+    for column in roles.get("quantity", ()):
+        if not marks[column] and "," in "".join(columns.sample(column)) and finder.agreement(column) >= 0.5:
+            marks[column] = ","  # 2,000 beside two designators
     by_cells = not (finder.has_names or finder.factors or overrides)
     return Layout(finder.headers, roles, tuple(finder.factors), tuple(finder.inputs), marks, separator, by_cells)
 
@@ -188,33 +192,42 @@ class _Finder:
         doubtful = self._named("quantity", sure=False) + self._named("order_quantity", sure=True)
         if not self.has_names:
             doubtful = list(self.free)
-        doubtful = [column for column in doubtful if contents.are_counts(self.columns.sample(column))]
-        if self.roles["designators"] and (self.has_names or len(doubtful) > 1):
-            doubtful = [column for column in doubtful if self._agreement(column) >= 0.5]
+        doubtful = list(filter(self._may_count, doubtful))
+        if self.roles["designators"] and (self.has_names or len(doubtful) > 1 or len(self.headers) == 2):
+            doubtful = [column for column in doubtful if self.agreement(column) >= 0.5]
         filled = [column for column in named if self.columns.sample(column)]
         candidates = filled or doubtful or named
         if not candidates:
             return
-        best = max(candidates, key=self._agreement) if len(candidates) > 1 else candidates[0]
+        best = max(candidates, key=self.agreement) if len(candidates) > 1 else candidates[0]
         self._take("quantity", best)
         if len(candidates) > 1:
             said = f"of the columns that may hold the quantity, number {best + 1} ({self.headers[best]}) was used"
-            if self.roles["designators"] or all(
-                self.columns.sample(at) == self.columns.sample(best) for at in candidates
-            ):
-                self.journal.note(said)
-            else:
+            differing = [at for at in candidates if self.columns.sample(at) != self.columns.sample(best)]
+            if any(not self.roles["designators"] or "0" in self.columns.distinct(at) for at in differing):
                 self.journal.warn(self.row, f"{said}; --column quantity=NAME chooses another")
+            else:
+                self.journal.note(said)
         elif best in doubtful and self.has_names and not self.roles["designators"]:
             self.journal.warn(self.row, f"column {self.headers[best]} was taken for the quantity on one board")
 
-    def _agreement(self, column: int) -> float:
+    def _may_count(self, column: int) -> bool:
+        """Whether the cells could be quantities. A first column called "No." or "#" numbers the lines."""
+        is_number = any(meaning.role == "unused" for meaning in self.free[column])
+        if is_number and not column:
+            return False
+        may_number_lines = is_number or not (column or self.free[column])
+        return contents.are_counts(self.columns.sample(column), may_number_lines=may_number_lines)
+
+    def agreement(self, column: int) -> float:
         """The share of rows on which the column is the number of designators."""
         if not self.roles["designators"]:
             return 0
         listed = self.roles["designators"][0]
         rows = [row for row in self.columns.sample_rows if len(row) > max(column, listed) and row[listed]]
-        agreeing = sum(row[column] == str(len(parse_designators(row[listed], room=GLANCE_RANGE).names)) for row in rows)
+        named = (len(parse_designators(row[listed], room=GLANCE_RANGE).names) for row in rows)
+        counted = (re.sub("[.,]0{1,3}$", "", row[column]) for row in rows)
+        agreeing = sum(cell == str(count) for cell, count in zip(counted, named, strict=True))
         return agreeing / max(len(rows), 1)
 
     def take_by_name(self) -> None:
@@ -254,7 +267,7 @@ class _Finder:
 
     def take_by_weak_name(self) -> None:
         """Take such columns as Comment, Name and Part for whatever is still missing."""
-        for column in self._named("value", sure=False):
+        for column in sorted(self._named("value", sure=False), key=self.columns.is_sparse):
             also = {meaning.role for meaning in self.free[column]}
             cells = self.columns.sample(column)
             is_wordy = "description" in also and contents.are_words(cells)
@@ -279,6 +292,8 @@ class _Finder:
         for column, found in list(self.free.items()):
             header = self.headers[column]
             if found and found[0].sure:
+                if self.overridden.isdisjoint(_FLAG_ROLES):
+                    self._take_marks(column, found[0].role)
                 continue
             role = contents.guess_role(self.columns.sample(column))
             is_unnamed_text = not self.has_names and contents.share(self.columns.sample(column), _has_word) > 0.5
@@ -294,8 +309,21 @@ class _Finder:
             elif squash(header).startswith(("failurerate", "lambda", "mtbf")) and self.columns.distinct(column):
                 self.journal.warn(self.row, f"column {shorten(header)} was not used: name it FIT, FPMH or MTBF")
 
+    def _take_marks(self, column: int, role: str) -> None:
+        """Take a column of no other use, such as Supplier or Config, if it says "not fitted" somewhere.
+
+        Under Assembly a "no" may mean soldered by hand, and KiBoM's +name and -name depend on the variant.
+        """
+        cells = self.columns.distinct(column) if role == "build" else []
+        if doubtful := [cell for cell in cells if answer(cell) == "no" or cell[0] in "+-"]:
+            said = f"column {shorten(self.headers[column])} ({quote_row(doubtful[:3])}) may leave lines off a build"
+            self.journal.warn(self.row, f"{said}, but they count as fitted; mark them DNP, or use --column fitted=NAME")
+        if self._has_marks(column) if cells else self.columns.holds_any(column, usual_marks()):
+            self._take("remarks", column)
+
     def _has_marks(self, column: int) -> bool:
-        return mentions_not_fitted(" x ".join(self.columns.distinct(column)))
+        cells = self.columns.distinct(column)
+        return mentions_not_fitted(" x ".join(cells)) or any(map(is_bare_mark, cells))
 
     def check_flags(self) -> None:
         """Warn where the columns about fitting leave room for another reading."""

@@ -15,6 +15,7 @@ from relserver.bom.lines import Lines
 from relserver.bom.model import BomPart
 from relserver.bom.parts import Described, Doubt, PartReader
 from relserver.bom.shifts import fit_widths, spills
+from relserver.bom.vocabulary import is_error
 from relserver.cancellation import checkpoint
 from relserver.errors import LimitError
 from relserver.tables import Row
@@ -165,6 +166,8 @@ class LineReader:
             return 1
         if count.error:
             raise self.journal.error(number, f"quantity {count.error}")
+        if failed := next(filter(is_error, listed), ""):
+            raise self.journal.error(number, f'the designators are the spreadsheet error "{failed}"')
         wrapped = self._wrapped_cells(index, count.number, len(found.names)) if is_numbered_line else []
         if wrapped:
             found = self._parse(number, listed + wrapped, count.number)
@@ -208,15 +211,25 @@ class LineReader:
         last = self.rows[index][self.listed[0]]
         for at in range(index + 1, len(self.rows)):
             row = self.rows[at]
-            if row.count("") != len(row) - 1 or not (last.endswith(",") or named < (quantity or 0)):
+            if row.count("") == len(row) - 1 and (last.endswith(",") or named < (quantity or 0)):
+                last = "".join(row)
+            elif named < (quantity or 0) and self._continues(row, self.rows[index]):
+                last = row[self.listed[0]]
+            else:
                 break
-            last = "".join(row)
             if not is_numbered(re.split("[, ]", last)[0]):
                 break
             wrapped.append(last)
             named += len(self._parse(self.numbers[at], [last], None).names)
             self.journal.pass_over(self.numbers[at], row, "joined to the designators above")
         return wrapped
+
+    def _continues(self, row: Row, first: Row) -> bool:
+        """Whether a row without a quantity says nothing new of the part. PADS wraps the description too."""
+        roles = self.layout.roles
+        wrapping = [*self.listed, *(roles.get("description", ()) if "value" in roles else ())]
+        others = (column for columns in roles.values() for column in columns if column not in wrapping)
+        return self._count_of(row) == NO_COUNT and all(row[column] in ("", first[column]) for column in others)
 
     def _is_second_source(self, row: Row, names: tuple[str, ...], count: Count, part: BomPart) -> bool:
         """Whether the row is the line above again, without a quantity or with another maker's or supplier's number."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from relserver.bom.counts import Count
 from relserver.bom.parts import PartReader
-from relserver.bom.vocabulary import split_words, words
+from relserver.bom.vocabulary import is_error, split_words, words
 from relserver.tables import Row
 
 _QUALIFIERS = ("sub", "sous", "grand")
@@ -33,7 +33,7 @@ def excuse(reader: PartReader, row: Row, count: Count, has_quantities: bool) -> 
     layout = reader.layout
     filled = [cell for cell in row if cell]
     has_figure = reader.gives_figure(row)
-    texts = [cell for cell in filled if any(map(str.isalpha, cell))]
+    texts = [cell for cell in filled if any(map(str.isalpha, cell)) and not is_error(cell)]
     if any(_is_total(cell, stands_alone=len(texts) == 1 and not has_figure) for cell in filled[:3]):
         return TOTAL._replace(is_doubtful=has_figure and count.number == 1)
     if _is_label(filled) and (count.number is None or len(filled) < 3):
@@ -51,7 +51,7 @@ def excuse(reader: PartReader, row: Row, count: Count, has_quantities: bool) -> 
     if (len(filled) == 1 and _SOURCE_ROLES.isdisjoint(roles)) or (set(roles) == {"notes"} and not is_named):
         may_be_part = roles in (["value"], ["description"]) and not lists
         return _HEADING._replace(is_doubtful=may_be_part or (roles == ["value"] and filled[0][0].isdigit()))
-    if count.error:
+    if count.error and (roles or is_named):
         return Excuse("it has no designators and no number for a quantity", is_doubtful=True) if lists else None
     if not roles:
         return _NAMELESS
@@ -67,11 +67,13 @@ def _is_total(cell: str, *, stands_alone: bool = False) -> bool:
 
     >>> _is_total("Total cost (USD)"), _is_total("Summe"), _is_total("Total Phase adapter")
     (True, True, False)
+    >>> _is_total("Resistors total", stands_alone=True)
+    True
     """
     found = split_words(cell[:80].partition("(")[0])
     said = [word for word in found if not (word in words("filler") or word in _QUALIFIERS or word.isdecimal())]
     if not said or not (said[0] in words("totals") or said[0].startswith(_TOTAL_STARTS)):
-        return False
+        return stands_alone and len(said) == 2 and said[0].isalpha() and said[1] in ("total", "subtotal", "gesamt")
     return len(said) == 1 or ":" in cell or stands_alone
 
 
@@ -79,7 +81,9 @@ def _is_label(filled: list[str]) -> bool:
     """Whether the row is a rule, a comment, or a label with its value, such as "Component Count: 196"."""
     if not any(map(str.isalnum, "".join(filled))):
         return True
-    return re.match(r"#(?![A-Za-z0-9])|//|```", filled[0]) is not None or (filled[0].endswith(":") and len(filled) < 4)
+    return re.match(r"#(?![¡¿A-Za-z0-9])|//|```", filled[0]) is not None or (
+        filled[0].endswith(":") and len(filled) < 4
+    )
 
 
 def is_option(text: str) -> bool:

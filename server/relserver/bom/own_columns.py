@@ -12,7 +12,7 @@ from relparts import inputs
 from relserver.bom.contents import Columns, share
 from relserver.bom.fitting import answer
 from relserver.bom.journal import Journal, quote_row
-from relserver.bom.vocabulary import listed_meanings
+from relserver.bom.vocabulary import is_error, listed_meanings
 from relserver.tables import is_ambiguous, parse_number
 from relserver.tables.model import shorten
 
@@ -52,7 +52,7 @@ def status_of(cell: str) -> str:
 
 
 def _is_numeric(cell: str) -> bool:
-    return _AMOUNT.match(cell) is not None or cell.lower() in ("nan", "inf", "infinity")
+    return _AMOUNT.match(cell) is not None or cell.lower() in ("nan", "inf", "infinity") or is_error(cell)
 
 
 def _is_class(cell: str) -> bool:

@@ -68,8 +68,11 @@ class PartReader:
         # The usual row fills only the first column of each role. The index -1 is an empty cell that is added to it.
         self._firsts = itemgetter(*(columns[0] if columns else -1 for columns in self._texts))
         self._seconds = itemgetter(-1, -1, *(column for columns in self._texts for column in columns[1:]))
+        self._named = [column for index in (1, 3, 4, 5, 6) for column in self._texts[index]]
+        self._names = itemgetter(-1, -1, *self._named)
         self._judged = itemgetter(-1, -1, *(self._texts[0] + self._texts[3] + self._remarks))
-        self._irregular = (self._blank - {""}) | _CHIP_SIZES_AS_NUMBERS.keys()
+        self._no_text = self._blank | {error.upper() for error in words("errors")}
+        self._irregular = (self._no_text - {""}) | _CHIP_SIZES_AS_NUMBERS.keys()
 
     def gives_figure(self, row: Row) -> bool:
         """Whether the row has a class, a rate or a factor, which no heading or footnote would."""
@@ -78,7 +81,7 @@ class PartReader:
     def text_roles(self, row: Row) -> list[str]:
         """The role of each text cell that the row fills."""
         filled = zip(TEXT_ROLES, self._texts, strict=True)
-        return [role for role, columns in filled for column in columns if row[column] not in self._blank]
+        return [role for role, columns in filled for column in columns if row[column] not in self._no_text]
 
     def read(self, row: Row, prefixes: tuple[str, ...], remark: str = "") -> Described:
         """The part of a row, or a ValueError that names the column and the cell."""
@@ -116,7 +119,7 @@ class PartReader:
             value, footprint, description, mpn, maker, supplier, symbol, note = firsts
             listed = (supplier,) if supplier and supplier != mpn else ()
             return PartText(prefixes, value, footprint, description, mpn, maker, listed, symbol, note)
-        blank = self._blank
+        blank = self._no_text
         values, footprints, descriptions, numbers, makers, suppliers, symbols, notes = [
             [row[column] for column in columns if row[column] not in blank] if columns else []
             for columns in self._texts
@@ -143,14 +146,16 @@ class PartReader:
     def _verdicts(self, row: Row, text: PartText) -> list[tuple[int, fitting.Verdict]]:
         """What each cell that has anything to say about fitting says."""
         verdicts = [(column, fitting.judge_flag(row[column], yes)) for column, yes in self._flags if row[column]]
-        if fitting.may_say_anything(" ".join(self._judged(row))):
+        if fitting.may_say_anything(" ".join(self._judged(row))) or fitting.usual_marks().intersection(
+            self._names(row)
+        ):
             # Some lists have their values under Description.
             values = self._texts[0] or [column for column in self._texts[2] if " " not in row[column]]
             has_number = bool(text.mpn or text.supplier_numbers)
             for column in [column for column in values if row[column] not in ("", "~", "-")][:1]:
                 verdicts.append((column, fitting.judge_value(row[column], text.prefixes, has_number)))
-            verdicts += [(column, fitting.judge_remark(row[column])) for column in self._remarks if row[column]]
-            verdicts += [(column, fitting.judge_number(row[column])) for column in self._texts[3] if row[column]]
+            verdicts += [(at, fitting.judge_remark(row[at], text.prefixes)) for at in self._remarks if row[at]]
+            verdicts += [(at, fitting.judge_number(row[at])) for at in self._named if row[at]]
         if not verdicts:
             return verdicts
         settled = [(column, verdict) for column, verdict in verdicts if verdict.unfitted and not verdict.only]

@@ -13,6 +13,7 @@ from relserver.bom.layout import Layout, find_layout
 from relserver.bom.levels import apply_levels
 from relserver.bom.line_reader import Allowance, LineReader
 from relserver.bom.lines import Lines
+from relserver.bom.vocabulary import squash, words
 from relserver.errors import InputError
 from relserver.tables import Row, Sheet
 from relserver.tables.model import locate
@@ -119,6 +120,8 @@ def _check_first_layout(sheet: Sheet, span: Span, layout: Layout, journal: Journ
         journal.warn(sheet.numbers[span.top], f"no known header was found, so the cells decided: {used}")
     if "designators" not in layout.roles and "quantity" not in layout.roles:
         journal.warn(_row(sheet, span), "there is no column of quantities or designators, so each line counts as 1")
+    elif "designators" not in layout.roles and not words("order_columns").isdisjoint(map(squash, layout.headers)):
+        journal.warn(_row(sheet, span), "this looks like an order; check that the quantities are those of one board")
 
 
 def _pass_over_head(sheet: Sheet, span: Span, is_first: bool, journal: Journal) -> None:

@@ -1,5 +1,6 @@
 """Chooses what to count where a file lists parts twice, or has several sheets."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -75,6 +76,9 @@ def _without_repeats(sections: list[Section], journal: Journal) -> list[Section]
     for section in sections:
         parts = _fitted([section])
         repeated = sum(seen.get(name) == part for name, part in parts.items())
+        if len(kept) == 1 and _sums_up(section, kept[0]):
+            _pass_over(section, journal)
+            continue
         if not parts or repeated < _REPEATED_SHARE * len(parts):
             kept.append(section)
             seen |= parts
@@ -85,9 +89,27 @@ def _without_repeats(sections: list[Section], journal: Journal) -> list[Section]
         if parts != seen or dropped is section:
             said = f"rows {dropped.lines.rows[0]} to {dropped.lines.rows[-1]} repeat other rows and were not counted"
             journal.warn(0, said, "a section repeats other rows and was not counted")
-        for number, row in zip(dropped.lines.rows, dropped.lines.cells, strict=True):
-            journal.pass_over(number, row, "the same parts are listed in another section")
+        _pass_over(dropped, journal)
     return kept
+
+
+def _pass_over(section: Section, journal: Journal) -> None:
+    for number, row in zip(section.lines.rows, section.lines.cells, strict=True):
+        journal.pass_over(number, row, "the same parts are listed in another section")
+
+
+def _sums_up(section: Section, earlier: Section) -> bool:
+    """Whether a section without designators counts the parts of one with them, as Fritzing's shopping list does."""
+    if "designators" in section.layout.roles or "designators" not in earlier.layout.roles:
+        return False
+    return _tally(section) == _tally(earlier)
+
+
+def _tally(section: Section) -> dict[str, float]:
+    tally: dict[str, float] = defaultdict(float)
+    for part, quantity in zip(section.lines.parts, section.lines.quantities, strict=True):
+        tally[part.text.value or part.text.description or part.text.mpn] += quantity
+    return tally
 
 
 def _is_side_sheet(name: str) -> bool:

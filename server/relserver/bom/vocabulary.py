@@ -74,6 +74,11 @@ def is_blank(cell: str) -> bool:
     return not cell or (len(cell) < 7 and cell.lower() in words("blank"))
 
 
+def is_error(cell: str) -> bool:
+    """Whether the cell is a spreadsheet's error, such as #REF!."""
+    return cell[:1] == "#" and cell.lower() in words("errors")
+
+
 def _header_key(header: str) -> str:
     key = squash(header.replace("#", "no").replace("°", "o"))
     for word, short in _data("headers")["abbreviations"].items():

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 
 from relserver.errors import InputError
 from relserver.tables.cells import BATCH_ROWS, Batch, in_batches, make_sheet
@@ -24,6 +24,23 @@ Records = Iterator[tuple[int, list[str]]]
 
 def read_separated(file: str, text: str, encoding: str) -> Tables:
     """The one sheet of a text file."""
+    tables = _read_once(file, text, encoding)
+    sheet = tables.sheets[0]
+    if not sheet.rows or any(any(row[1:]) for row in sheet.rows):
+        return tables
+    # A spreadsheet that expects another separator puts each line into one cell, and saves it so.
+    sample = [row[0] for row in sheet.rows[:_SAMPLE_LINES]]
+    inner = _find_separator(sample)
+    body = list(dropwhile(lambda cell: inner not in cell, sample))
+    if _name_count(body[:1], inner) < 2 or len(body) < 2 or not all(inner in cell for cell in body):
+        return tables
+    lines = [""] * sheet.numbers[-1]
+    for number, row in zip(sheet.numbers, sheet.rows, strict=True):
+        lines[number - 1] = row[0]
+    return _read_once(file, "\n".join(lines), encoding)
+
+
+def _read_once(file: str, text: str, encoding: str) -> Tables:
     lines = _split_lines(file, text)
     told = re.fullmatch(r'"?sep=([^\w\s"]|\t)"?\s*', lines[0], re.IGNORECASE)
     if told:

@@ -60,6 +60,35 @@ def test_ods():
     assert numbered(ods(ods_row(repeats=2) + ods_row(*TWO_ROWS[3]) + ods_row(*TWO_ROWS[4]))) == TWO_ROWS
 
 
+def test_errors_and_formulas_without_a_result_are_not_empty_in_xlsx():
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        for column, result in enumerate(("#REF!", "#N/A", 0, "", 3, "text")):
+            sheet.write_formula(0, column, "=X1", None, result)
+        sheet.write(0, 6, 0)
+    assert numbered(content.getvalue()) == {1: ("#REF!", "#N/A", *["#NOT CALCULATED"] * 2, "3", "text", "0")}
+
+
+def test_a_calculated_zero_stays_in_xlsx():
+    with zipfile.ZipFile(io.BytesIO(xlsx(Main={"A1": ["=1-1"]}))) as archive:
+        members = {name: archive.read(name).replace(b' fullCalcOnLoad="1"', b"") for name in archive.namelist()}
+    assert numbered(zipped(members)) == {1: ("0",)}
+
+
+def test_errors_are_not_empty_in_xls():
+    content = Path(__file__).with_name("error_cells.xls").read_bytes()
+    assert numbered(content, sheet="BOM")[3] == ("R1", "#N/A", "#REF!")
+
+
+def test_errors_and_formulas_without_a_result_are_not_empty_in_ods():
+    cell = '<table:table-cell table:formula="of:=[.X1]"'
+    failed = 'office:value-type="string" office:string-value="" calcext:value-type="error"'
+    row = f"{cell} {failed}><text:p>#REF!</text:p></table:table-cell>{cell}/>"
+    row += f'{cell} office:value-type="float" office:value="0"><text:p>0</text:p></table:table-cell>'
+    assert numbered(ods(f"<table:table-row>{row}</table:table-row>")) == {1: ("#REF!", "#NOT CALCULATED", "0")}
+
+
 def test_a_sheet_is_chosen_by_name_or_number():
     content = xlsx(One={"A1": ["a"]}, Two={"A1": ["b"]})
     assert numbered(content, sheet="two") == numbered(content, sheet="2") == {1: ("b",)}
