@@ -8,6 +8,9 @@ from relserver.bom.designators import GLANCE_RANGE, parse_designators
 from relserver.bom.vocabulary import fold, is_blank, is_error, phrases, split_words, squash, words
 from relserver.tables.model import shorten
 
+BARE_MARKS = frozenset({"NP", "NC", "np", "nc", "N.P.", "N.C.", "n.c.", "N/C"})
+"""The two short marks that people also write outside the value, as a whole cell."""
+
 _LONGEST_PHRASE_WORDS = 4
 _WEAKER_MARKS = ("not_fitted_bare", "not_fitted_short", "not_fitted_alone")
 _PASSIVES = frozenset({"R", "C", "L", "FB", "RN"})
@@ -83,11 +86,6 @@ def _is_mark(text: str) -> bool:
     return squash(text) in phrases("not_fitted", *_WEAKER_MARKS) and not is_error(text)
 
 
-def is_bare_mark(cell: str) -> bool:
-    """Whether a whole cell is one of the two short marks that people also write outside the value."""
-    return cell in ("NP", "NC", "np", "nc", "N.P.", "N.C.", "n.c.", "N/C")
-
-
 def _gist(text: str) -> str:
     return "".join(word for word in split_words(text) if word not in words("filler"))
 
@@ -147,7 +145,7 @@ def judge_remark(text: str, prefixes: tuple[str, ...] = ()) -> Verdict:
     listed = re.fullmatch(r"(N[FPCM]) ?[(:] ?(.*?)\)?", text, re.IGNORECASE)
     if listed and _LIST.fullmatch(listed[2]):
         return _unfitted_among(listed[2])
-    if is_bare_mark(text):
+    if text in BARE_MARKS:
         may_be_non_polar = squash(text) == "np" and "C" in prefixes
         return _UNFITTED if prefixes and _PASSIVES.issuperset(prefixes) and not may_be_non_polar else _UNSURE
     if not mentions_not_fitted(text):

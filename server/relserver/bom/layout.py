@@ -9,7 +9,7 @@ from relparts.inputs import INPUT_NAMES, factor_for_column, input_for_column
 from relserver.bom import contents
 from relserver.bom.contents import Columns
 from relserver.bom.designators import GLANCE_RANGE, parse_designators
-from relserver.bom.fitting import answer, is_bare_mark, mentions_not_fitted, usual_marks
+from relserver.bom.fitting import BARE_MARKS, answer, mentions_not_fitted, usual_marks
 from relserver.bom.journal import Journal, quote_row
 from relserver.bom.own_columns import RATE_ROLES, InputColumn, confirm_role, find_input
 from relserver.bom.vocabulary import Meaning, meanings, squash
@@ -323,7 +323,7 @@ class _Finder:
 
     def _has_marks(self, column: int) -> bool:
         cells = self.columns.distinct(column)
-        return mentions_not_fitted(" x ".join(cells)) or any(map(is_bare_mark, cells))
+        return mentions_not_fitted(" x ".join(cells)) or not BARE_MARKS.isdisjoint(cells)
 
     def check_flags(self) -> None:
         """Warn where the columns about fitting leave room for another reading."""
