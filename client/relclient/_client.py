@@ -13,7 +13,8 @@ from relclient._connection import Connection
 from relclient._loading import load_bom, load_system, naming_file
 
 _File: TypeAlias = str | os.PathLike[str]
-_Unit: TypeAlias = _File | Block | System | pb.SeriesResponse | pb.ParallelResponse | pb.KOfNResponse
+_Result: TypeAlias = pb.SeriesResponse | pb.ParallelResponse | pb.KOfNResponse
+_Unit: TypeAlias = _File | Block | System | _Result
 _Member: TypeAlias = _Unit | tuple[_Unit, int]
 
 
@@ -23,6 +24,8 @@ def _element(member: _Member) -> pb.Element:
         return pb.Element(block=unit, count=count)
     if isinstance(unit, str | os.PathLike):
         unit = load_system([Path(unit)])
+    elif not isinstance(unit, System | _Result):
+        raise TypeError(f"a member is a Block, a file, a System or an earlier result, not {unit!r}")
     return pb.Element(definition=unit if isinstance(unit, System) else unit.definition, count=count)
 
 
@@ -36,15 +39,17 @@ class Client(Connection):
 
     def rollup(
         self,
-        source: _File | Sequence[_File] | System,
+        source: _File | Sequence[_File] | System | _Result,
         *,
         conditions: Conditions | None = None,
         evaluation: Evaluation | None = None,
         detail: Detail.ValueType = DETAIL_UNSPECIFIED,
     ) -> pb.RollupResponse:
-        """Evaluate a BOM, several BOMs in series, a system file or a System."""
+        """Evaluate a BOM, several BOMs in series, a system file, a System, or the block of an earlier result."""
         paths: list[Path] = []
-        if not isinstance(source, System):
+        if isinstance(source, _Result):
+            source = source.definition
+        elif not isinstance(source, System):
             paths = [Path(source)] if isinstance(source, str | os.PathLike) else [Path(file) for file in source]
             source = load_system(paths)
         request = pb.RollupRequest(system=source, conditions=conditions, evaluation=evaluation, detail=detail)

@@ -109,14 +109,14 @@ def _columns(text: str) -> int:
 
 
 def _cut(text: str, size: int) -> str:
-    """After a whole word if it can be, since R10 cut to R1 would name another part."""
+    """A list loses whole items, since R10 cut to R1 would name another part."""
     if _columns(text) <= size:
         return text
     mark = _printable("…", sys.stdout)
     kept = text[:size]
     while _columns(kept + mark) > size:
         kept = kept[:-1]
-    return kept[: kept.rfind(" ") + 1 or None] + mark
+    return "".join(kept.rpartition(", ")[:2] if ", " in kept else kept) + mark
 
 
 def _pad(text: str, size: int, side: str) -> str:

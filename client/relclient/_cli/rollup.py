@@ -10,13 +10,13 @@ import click
 from relapi.v1.board_pb2 import DETAIL_COMPACT, DETAIL_SUMMARY, Bom
 from relapi.v1.prediction_pb2 import RollupRequest, RollupResponse
 from relapi.v1.rating_pb2 import Conditions
-from relapi.v1.system_pb2 import Evaluation
+from relapi.v1.system_pb2 import Evaluation, System
 from relclient._cli import options, output, system_text
 from relclient._cli.board_text import board_sections
 from relclient._errors import InputError
 from relclient._files import write_atomically
 from relclient._gates import Gate
-from relclient._loading import input_hashes, load_system, naming_file
+from relclient._loading import input_hashes, is_system_file, load_system, naming_file
 from relclient._parts_table import parts_table
 from relclient._wording import class_range
 
@@ -73,11 +73,18 @@ def command(
             write_atomically(path, [content])
     _print(response, output_format, importance)
     output.warn(response.warnings)
+    if output_format == "csv" and response.boards and _has_structure(files, request.system):
+        output.warn(["the CSV lists each board once: read back, it will not give this system's figures"])
     for path in reports:
         output.echo(f"Wrote {path}", err=True)
     output.fail(*gate.failures(response))
     if gate.is_set:
         output.echo("The requirements are met.", err=True)
+
+
+def _has_structure(files: Sequence[Path], system: System) -> bool:
+    """Whether the system is more than its BOMs in series."""
+    return len(set(files)) < len(files) or (is_system_file(files[0]) and len(system.blocks) > 1)
 
 
 def _check_report_path(path: Path, inputs: Mapping[str, str]) -> None:

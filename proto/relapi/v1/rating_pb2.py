@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16relapi/v1/rating.proto\x12\trelapi.v1\"\x9e\x04\n\nConditions\x12\x13\n\x0b\x65nvironment\x18\x01 \x01(\t\x12\x0f\n\x07quality\x18\x02 \x01(\t\x12\x13\n\x06stress\x18\x03 \x01(\x08H\x00\x88\x01\x01\x12\x0f\n\x07\x65\x64ition\x18\x04 \x01(\t\x12\x16\n\tambient_c\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x1a\n\rvoltage_ratio\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12\x18\n\x0bpower_ratio\x18\x07 \x01(\x01H\x03\x88\x01\x01\x12\x1a\n\rcurrent_ratio\x18\x08 \x01(\x01H\x04\x88\x01\x01\x12:\n\x13quality_adjustments\x18\t \x01(\x0b\x32\x1d.relapi.v1.QualityAdjustments\x12\x35\n\x08\x64\x65rating\x18\n \x03(\x0b\x32#.relapi.v1.Conditions.DeratingEntry\x12 \n\x06phases\x18\x0b \x03(\x0b\x32\x10.relapi.v1.Phase\x12-\n\x0cinterconnect\x18\x0c \x01(\x0b\x32\x17.relapi.v1.Interconnect\x1aI\n\rDeratingEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\'\n\x05value\x18\x02 \x01(\x0b\x32\x18.relapi.v1.DeratingLimit:\x02\x38\x01\x42\t\n\x07_stressB\x0c\n\n_ambient_cB\x10\n\x0e_voltage_ratioB\x0e\n\x0c_power_ratioB\x10\n\x0e_current_ratio\"\x84\x01\n\x12QualityAdjustments\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x34\n\x04pi_q\x18\x02 \x03(\x0b\x32&.relapi.v1.QualityAdjustments.PiQEntry\x1a*\n\x08PiQEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xe3\x01\n\rDeratingLimit\x12\x1a\n\rvoltage_ratio\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x0bpower_ratio\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x1a\n\rcurrent_ratio\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x17\n\njunction_c\x18\x04 \x01(\x01H\x03\x88\x01\x01\x12\x16\n\tambient_c\x18\x05 \x01(\x01H\x04\x88\x01\x01\x42\x10\n\x0e_voltage_ratioB\x0e\n\x0c_power_ratioB\x10\n\x0e_current_ratioB\r\n\x0b_junction_cB\x0c\n\n_ambient_c\"\x8f\x01\n\x05Phase\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05share\x18\x02 \x01(\x01\x12\x13\n\x0b\x65nvironment\x18\x03 \x01(\t\x12\x16\n\tambient_c\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x0e\x64ormant_factor\x18\x05 \x01(\x01H\x01\x88\x01\x01\x42\x0c\n\n_ambient_cB\x11\n\x0f_dormant_factor\"r\n\x0cInterconnect\x12\x33\n\x06inputs\x18\x01 \x03(\x0b\x32#.relapi.v1.Interconnect.InputsEntry\x1a-\n\x0bInputsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x9b\x01\n\x0b\x45xplanation\x12\x0f\n\x07section\x18\x01 \x01(\t\x12\x0f\n\x07\x66ormula\x18\x02 \x01(\t\x12\x0e\n\x06worked\x18\x03 \x01(\t\x12\x0f\n\x07quality\x18\x04 \x01(\t\x12\"\n\x07\x66\x61\x63tors\x18\x05 \x03(\x0b\x32\x11.relapi.v1.Factor\x12%\n\x06inputs\x18\x06 \x03(\x0b\x32\x15.relapi.v1.ModelInput\"\\\n\x06\x46\x61\x63tor\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01\x12\x12\n\nderivation\x18\x03 \x01(\t\x12\x0f\n\x07section\x18\x04 \x01(\t\x12\x10\n\x08standing\x18\x05 \x01(\t\"G\n\nModelInput\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t\x12\x0c\n\x04unit\x18\x03 \x01(\t\x12\x0e\n\x06origin\x18\x04 \x01(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16relapi/v1/rating.proto\x12\trelapi.v1\"\xc8\x04\n\nConditions\x12\x13\n\x0b\x65nvironment\x18\x01 \x01(\t\x12\x0f\n\x07quality\x18\x02 \x01(\t\x12\x13\n\x06stress\x18\x03 \x01(\x08H\x00\x88\x01\x01\x12\x0f\n\x07\x65\x64ition\x18\x04 \x01(\t\x12\x16\n\tambient_c\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x1a\n\rvoltage_ratio\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12\x18\n\x0bpower_ratio\x18\x07 \x01(\x01H\x03\x88\x01\x01\x12\x1a\n\rcurrent_ratio\x18\x08 \x01(\x01H\x04\x88\x01\x01\x12:\n\x13quality_adjustments\x18\t \x01(\x0b\x32\x1d.relapi.v1.QualityAdjustments\x12\x35\n\x08\x64\x65rating\x18\n \x03(\x0b\x32#.relapi.v1.Conditions.DeratingEntry\x12 \n\x06phases\x18\x0b \x03(\x0b\x32\x10.relapi.v1.Phase\x12-\n\x0cinterconnect\x18\x0c \x01(\x0b\x32\x17.relapi.v1.Interconnect\x12\x18\n\x0bis_complete\x18\r \x01(\x08H\x05\x88\x01\x01\x1aI\n\rDeratingEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\'\n\x05value\x18\x02 \x01(\x0b\x32\x18.relapi.v1.DeratingLimit:\x02\x38\x01\x42\t\n\x07_stressB\x0c\n\n_ambient_cB\x10\n\x0e_voltage_ratioB\x0e\n\x0c_power_ratioB\x10\n\x0e_current_ratioB\x0e\n\x0c_is_complete\"\x84\x01\n\x12QualityAdjustments\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x34\n\x04pi_q\x18\x02 \x03(\x0b\x32&.relapi.v1.QualityAdjustments.PiQEntry\x1a*\n\x08PiQEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xe3\x01\n\rDeratingLimit\x12\x1a\n\rvoltage_ratio\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x0bpower_ratio\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x1a\n\rcurrent_ratio\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x17\n\njunction_c\x18\x04 \x01(\x01H\x03\x88\x01\x01\x12\x16\n\tambient_c\x18\x05 \x01(\x01H\x04\x88\x01\x01\x42\x10\n\x0e_voltage_ratioB\x0e\n\x0c_power_ratioB\x10\n\x0e_current_ratioB\r\n\x0b_junction_cB\x0c\n\n_ambient_c\"\x8f\x01\n\x05Phase\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05share\x18\x02 \x01(\x01\x12\x13\n\x0b\x65nvironment\x18\x03 \x01(\t\x12\x16\n\tambient_c\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x0e\x64ormant_factor\x18\x05 \x01(\x01H\x01\x88\x01\x01\x42\x0c\n\n_ambient_cB\x11\n\x0f_dormant_factor\"r\n\x0cInterconnect\x12\x33\n\x06inputs\x18\x01 \x03(\x0b\x32#.relapi.v1.Interconnect.InputsEntry\x1a-\n\x0bInputsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x9b\x01\n\x0b\x45xplanation\x12\x0f\n\x07section\x18\x01 \x01(\t\x12\x0f\n\x07\x66ormula\x18\x02 \x01(\t\x12\x0e\n\x06worked\x18\x03 \x01(\t\x12\x0f\n\x07quality\x18\x04 \x01(\t\x12\"\n\x07\x66\x61\x63tors\x18\x05 \x03(\x0b\x32\x11.relapi.v1.Factor\x12%\n\x06inputs\x18\x06 \x03(\x0b\x32\x15.relapi.v1.ModelInput\"\\\n\x06\x46\x61\x63tor\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01\x12\x12\n\nderivation\x18\x03 \x01(\t\x12\x0f\n\x07section\x18\x04 \x01(\t\x12\x10\n\x08standing\x18\x05 \x01(\t\"G\n\nModelInput\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t\x12\x0c\n\x04unit\x18\x03 \x01(\t\x12\x0e\n\x06origin\x18\x04 \x01(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,25 +38,25 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_INTERCONNECT_INPUTSENTRY']._loaded_options = None
   _globals['_INTERCONNECT_INPUTSENTRY']._serialized_options = b'8\001'
   _globals['_CONDITIONS']._serialized_start=38
-  _globals['_CONDITIONS']._serialized_end=580
-  _globals['_CONDITIONS_DERATINGENTRY']._serialized_start=430
-  _globals['_CONDITIONS_DERATINGENTRY']._serialized_end=503
-  _globals['_QUALITYADJUSTMENTS']._serialized_start=583
-  _globals['_QUALITYADJUSTMENTS']._serialized_end=715
-  _globals['_QUALITYADJUSTMENTS_PIQENTRY']._serialized_start=673
-  _globals['_QUALITYADJUSTMENTS_PIQENTRY']._serialized_end=715
-  _globals['_DERATINGLIMIT']._serialized_start=718
-  _globals['_DERATINGLIMIT']._serialized_end=945
-  _globals['_PHASE']._serialized_start=948
-  _globals['_PHASE']._serialized_end=1091
-  _globals['_INTERCONNECT']._serialized_start=1093
-  _globals['_INTERCONNECT']._serialized_end=1207
-  _globals['_INTERCONNECT_INPUTSENTRY']._serialized_start=1162
-  _globals['_INTERCONNECT_INPUTSENTRY']._serialized_end=1207
-  _globals['_EXPLANATION']._serialized_start=1210
-  _globals['_EXPLANATION']._serialized_end=1365
-  _globals['_FACTOR']._serialized_start=1367
-  _globals['_FACTOR']._serialized_end=1459
-  _globals['_MODELINPUT']._serialized_start=1461
-  _globals['_MODELINPUT']._serialized_end=1532
+  _globals['_CONDITIONS']._serialized_end=622
+  _globals['_CONDITIONS_DERATINGENTRY']._serialized_start=456
+  _globals['_CONDITIONS_DERATINGENTRY']._serialized_end=529
+  _globals['_QUALITYADJUSTMENTS']._serialized_start=625
+  _globals['_QUALITYADJUSTMENTS']._serialized_end=757
+  _globals['_QUALITYADJUSTMENTS_PIQENTRY']._serialized_start=715
+  _globals['_QUALITYADJUSTMENTS_PIQENTRY']._serialized_end=757
+  _globals['_DERATINGLIMIT']._serialized_start=760
+  _globals['_DERATINGLIMIT']._serialized_end=987
+  _globals['_PHASE']._serialized_start=990
+  _globals['_PHASE']._serialized_end=1133
+  _globals['_INTERCONNECT']._serialized_start=1135
+  _globals['_INTERCONNECT']._serialized_end=1249
+  _globals['_INTERCONNECT_INPUTSENTRY']._serialized_start=1204
+  _globals['_INTERCONNECT_INPUTSENTRY']._serialized_end=1249
+  _globals['_EXPLANATION']._serialized_start=1252
+  _globals['_EXPLANATION']._serialized_end=1407
+  _globals['_FACTOR']._serialized_start=1409
+  _globals['_FACTOR']._serialized_end=1501
+  _globals['_MODELINPUT']._serialized_start=1503
+  _globals['_MODELINPUT']._serialized_end=1574
 # @@protoc_insertion_point(module_scope)

@@ -59,6 +59,7 @@ class Conditions(_message.Message):
     DERATING_FIELD_NUMBER: _builtins.int
     PHASES_FIELD_NUMBER: _builtins.int
     INTERCONNECT_FIELD_NUMBER: _builtins.int
+    IS_COMPLETE_FIELD_NUMBER: _builtins.int
     environment: _builtins.str
     """A handbook environment such as "GF". Default "GB"."""
     quality: _builtins.str
@@ -75,6 +76,8 @@ class Conditions(_message.Message):
     """Likewise for power."""
     current_ratio: _builtins.float
     """Likewise for current."""
+    is_complete: _builtins.bool
+    """On a board of a system: its empty fields take their defaults, not the request's values. Set in a `definition`."""
     @_builtins.property
     def quality_adjustments(self) -> Global___QualityAdjustments:
         """The user's own pi_Q values."""
@@ -106,15 +109,18 @@ class Conditions(_message.Message):
         derating: _abc.Mapping[_builtins.str, Global___DeratingLimit] | None = ...,
         phases: _abc.Iterable[Global___Phase] | None = ...,
         interconnect: Global___Interconnect | None = ...,
+        is_complete: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_ambient_c", b"_ambient_c", "_current_ratio", b"_current_ratio", "_power_ratio", b"_power_ratio", "_stress", b"_stress", "_voltage_ratio", b"_voltage_ratio", "ambient_c", b"ambient_c", "current_ratio", b"current_ratio", "interconnect", b"interconnect", "power_ratio", b"power_ratio", "quality_adjustments", b"quality_adjustments", "stress", b"stress", "voltage_ratio", b"voltage_ratio"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_ambient_c", b"_ambient_c", "_current_ratio", b"_current_ratio", "_is_complete", b"_is_complete", "_power_ratio", b"_power_ratio", "_stress", b"_stress", "_voltage_ratio", b"_voltage_ratio", "ambient_c", b"ambient_c", "current_ratio", b"current_ratio", "interconnect", b"interconnect", "is_complete", b"is_complete", "power_ratio", b"power_ratio", "quality_adjustments", b"quality_adjustments", "stress", b"stress", "voltage_ratio", b"voltage_ratio"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ambient_c", b"_ambient_c", "_current_ratio", b"_current_ratio", "_power_ratio", b"_power_ratio", "_stress", b"_stress", "_voltage_ratio", b"_voltage_ratio", "ambient_c", b"ambient_c", "current_ratio", b"current_ratio", "derating", b"derating", "edition", b"edition", "environment", b"environment", "interconnect", b"interconnect", "phases", b"phases", "power_ratio", b"power_ratio", "quality", b"quality", "quality_adjustments", b"quality_adjustments", "stress", b"stress", "voltage_ratio", b"voltage_ratio"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ambient_c", b"_ambient_c", "_current_ratio", b"_current_ratio", "_is_complete", b"_is_complete", "_power_ratio", b"_power_ratio", "_stress", b"_stress", "_voltage_ratio", b"_voltage_ratio", "ambient_c", b"ambient_c", "current_ratio", b"current_ratio", "derating", b"derating", "edition", b"edition", "environment", b"environment", "interconnect", b"interconnect", "is_complete", b"is_complete", "phases", b"phases", "power_ratio", b"power_ratio", "quality", b"quality", "quality_adjustments", b"quality_adjustments", "stress", b"stress", "voltage_ratio", b"voltage_ratio"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__ambient_c: _TypeAlias = _typing.Literal["ambient_c"]  # noqa: Y015
     _WhichOneofArgType__ambient_c: _TypeAlias = _typing.Literal["_ambient_c", b"_ambient_c"]  # noqa: Y015
     _WhichOneofReturnType__current_ratio: _TypeAlias = _typing.Literal["current_ratio"]  # noqa: Y015
     _WhichOneofArgType__current_ratio: _TypeAlias = _typing.Literal["_current_ratio", b"_current_ratio"]  # noqa: Y015
+    _WhichOneofReturnType__is_complete: _TypeAlias = _typing.Literal["is_complete"]  # noqa: Y015
+    _WhichOneofArgType__is_complete: _TypeAlias = _typing.Literal["_is_complete", b"_is_complete"]  # noqa: Y015
     _WhichOneofReturnType__power_ratio: _TypeAlias = _typing.Literal["power_ratio"]  # noqa: Y015
     _WhichOneofArgType__power_ratio: _TypeAlias = _typing.Literal["_power_ratio", b"_power_ratio"]  # noqa: Y015
     _WhichOneofReturnType__stress: _TypeAlias = _typing.Literal["stress"]  # noqa: Y015
@@ -125,6 +131,8 @@ class Conditions(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__ambient_c) -> _WhichOneofReturnType__ambient_c | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__current_ratio) -> _WhichOneofReturnType__current_ratio | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__is_complete) -> _WhichOneofReturnType__is_complete | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__power_ratio) -> _WhichOneofReturnType__power_ratio | None: ...
     @_typing.overload

@@ -32,6 +32,7 @@ def combine(store: Store, request: Request, response: Response) -> None:
         count = len(request.elements)
         raise LimitError(f"running figures for {count} elements is over the limit of {MAX_RUNNING_ELEMENTS}", "running")
     resolver = Resolver(store)
+    resolver.rater(request.conditions)  # so that bad conditions are not blamed on a block
     definition = response.definition
     response.warnings.extend(_define(definition, request, resolver))
     resolved = resolver.resolve(definition, request.conditions)
@@ -57,7 +58,7 @@ def _define(definition: System, request: Request, resolver: Resolver) -> list[st
     for index, element in enumerate(request.elements):
         own = _own_system(element, index, request, resolver)
         for block in own.blocks:
-            _settle(block, request, resolver)
+            _settle(block, request)
         shared = [(block.name, block) for block in own.blocks if block.shared and block.name in blocks]
         members.append(Member(name=_merge(blocks, own), count=element.count if element.HasField("count") else 1))
         warnings += [
@@ -97,15 +98,12 @@ def _own_system(element: pb.Element, index: int, request: Request, resolver: Res
     return System(blocks=element.definition.blocks, top=top.name)
 
 
-def _settle(block: Block, request: Request, resolver: Resolver) -> None:
-    """Write the call's defaults into a leaf, so that it gives the same figures in a later call that lacks them."""
+def _settle(block: Block, request: Request) -> None:
+    """Write the call's defaults into a leaf, so that it gives the same figures in a later call that has others."""
     kind = block.WhichOneof("kind")
     if kind == "board":
-        settled = overlay(request.conditions, block.board.conditions)
-        conditions = resolver.rater(settled).settings.conditions
-        settled.environment, settled.quality = conditions.environment, conditions.quality
-        settled.stress, settled.edition = conditions.stress, conditions.edition
-        block.board.conditions.CopyFrom(settled)
+        block.board.conditions.CopyFrom(overlay(request.conditions, block.board.conditions))
+        block.board.conditions.is_complete = True
     takes_default = kind in ("board", "mtbf_hours", "failure_rate_fpmh") and not block.HasField("mttr_hours")
     if takes_default and request.evaluation.HasField("mttr_hours"):
         block.mttr_hours = request.evaluation.mttr_hours

@@ -45,7 +45,12 @@ def settings_from_message(handbook: Handbook, message: pb.Conditions) -> Setting
 
 
 def overlay(base: pb.Conditions, own: pb.Conditions) -> pb.Conditions:
-    """`base`, with each field that `own` sets replaced whole. Parts count in `own` drops what only stress uses."""
+    """`base`, with each field that `own` sets replaced whole.
+
+    Parts count in `own` drops what only stress uses, and a complete `own` drops all of `base`.
+    """
+    if own.is_complete:
+        base = pb.Conditions()
     dropped = _FOR_STRESS if own.HasField("stress") and not own.stress else ()
     fields = {field.name: value for field, value in base.ListFields() if field.name not in dropped}
     return pb.Conditions(**(fields | {field.name: value for field, value in own.ListFields()}))

@@ -82,6 +82,11 @@ def test_the_csv_output_reads_back_with_the_same_result(relclient, write, exampl
             assert [line[key] for line in new["lines"]] == [line[key] for line in old["lines"]]
 
 
+def test_a_csv_that_cannot_hold_the_structure_says_so(relclient, examples):
+    assert "each board once" in relclient("rollup", examples / "site.toml", "--format", "csv").err
+    assert "each board once" not in relclient("rollup", examples / "controller.csv", "--format", "csv").err
+
+
 def test_bom_text_stays_text(relclient, write):
     bom = write(
         "b.csv", 'Designator,Value,Description,FPMH\nA1,"=HYPERLINK(""x"")",\x1b[2Jwiped,1\nZZ1,\x1b]0;x\x07,,\n'

@@ -40,6 +40,13 @@ def test_a_result_keeps_its_conditions_and_repair_time(client, write):
     assert client.rollup(pair.definition).system.mtbf_hours == approx(expected)
 
 
+def test_the_conditions_of_a_later_call_leave_an_earlier_result_alone(client, examples):
+    board = client.series(examples / "power_stage.csv", conditions=Conditions(stress=True))
+    later = Conditions(stress=True, ambient_c=80, voltage_ratio=0.9, interconnect={})
+    assert client.series(board, conditions=later).system.mtbf_hours == approx(board.system.mtbf_hours)
+    assert client.rollup(board, conditions=later).system.mtbf_hours == approx(board.system.mtbf_hours)
+
+
 def test_unlike_blocks_of_one_name_stay_apart(client):
     first, second = (client.series(client.series(unit(hours, name="a"), name="b"), name="c") for hours in (100, 400))
     assert client.series(first, second, name="a").system.mtbf_hours == approx(80)
