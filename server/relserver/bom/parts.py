@@ -1,6 +1,7 @@
 """The cells of one row as a BomPart."""
 
 import math
+import re
 from operator import itemgetter
 from typing import Literal, NamedTuple
 
@@ -12,11 +13,15 @@ from relserver.bom.model import BomPart
 from relserver.bom.own_columns import RATE_ROLES, STATUSES
 from relserver.bom.vocabulary import words
 from relserver.tables import Row
+from relserver.tables.model import shorten
 
 _LINE_ROLES = ("designators", "not_fitted_designators", "quantity", "board", "redundancy", "mttr", "level")
 _GIVEN_ROLES = ("class", *RATE_ROLES)
 _CHIP_SIZES_AS_NUMBERS = {size.lstrip("0"): size for size in ("0201", "0402", "0603", "0805", "01005")}
 """A spreadsheet drops the leading zero."""
+_FIT_ONLY = r"(?i)\b(?:fit|populate|install|stuff)\b.{0,40}\bonly\b|\bonly (?:fit|populate|install|stuff)\b"
+_COUNTED_NUMBER = r"(?:^|;) ?[0-9]{1,3} ?: ?[A-Za-z0-9]{3}"
+"""KiCost's "4: PART" for a line of several parts."""
 _MARKS: dict[str, Literal["not_fitted", "not_electrical", "assembly"]] = {
     "not_fitted": "not_fitted",
     "not_electrical": "not_electrical",
@@ -93,7 +98,8 @@ class PartReader:
             status = own_columns.status_of(cell)
             if status not in STATUSES:
                 raise ValueError(f"{self._says(row, self._status)}: it must be one of {', '.join(STATUSES)}")
-            if status in _MARKS:
+            is_corrected = status == "not_electrical" and self.gives_figure(row)  # Our output gives such lines none.
+            if status in _MARKS and not is_corrected:
                 part = part._replace(mark=_MARKS[status], reason=self._says(row, self._status))
             return Described(part, doubts=tuple(doubts))
         unfitted: frozenset[str] = frozenset()
@@ -106,9 +112,18 @@ class PartReader:
                 unfitted |= verdict.only
             elif not part.mark:
                 part = part._replace(mark="not_fitted", reason=said)
+        doubts += self._other_counts(row, text)
         if prefixes and prefixes[-1].startswith("#") and not part.mark:
             part = part._replace(mark="not_electrical", reason="a designator that starts with # is a schematic symbol")
         return Described(part, unfitted, tuple(doubts))
+
+    def _other_counts(self, row: Row, text: PartText) -> list[Doubt]:
+        """Cells that may mean more or fewer parts than the quantity, which is not for a program to settle."""
+        cells = [row[at] for at in self._remarks if "only" in row[at].lower() and re.search(_FIT_ONLY, row[at])]
+        if ":" in text.mpn and re.search(_COUNTED_NUMBER, text.mpn):
+            cells.append(text.mpn)
+        kind = "may change how many parts are fitted; the line counts as it stands"
+        return [Doubt(f'"{shorten(cell)}" {kind}', f"a cell {kind}") for cell in cells]
 
     def _says(self, row: Row, column: int) -> str:
         return fitting.says(self.layout.headers[column], row[column])
