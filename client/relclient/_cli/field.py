@@ -97,7 +97,7 @@ def command(
         for note in response.notes:
             output.echo(f"note: {output.one_line(note)}", err=True)
     output.warn(response.warnings)
-    if response.HasField("passed") and not response.passed:
+    if response.HasField("is_met") and not response.is_met:
         planning.fail_if("; ".join(_verdicts(response)))
 
 

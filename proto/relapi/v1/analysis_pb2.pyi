@@ -729,7 +729,7 @@ class AnalyzeFieldResponse(_message.Message):
     MIN_MTBF_HOURS_FIELD_NUMBER: _builtins.int
     PREDICTED_MTBF_HOURS_FIELD_NUMBER: _builtins.int
     PREDICTION_IS_UPPER_BOUND_FIELD_NUMBER: _builtins.int
-    PASSED_FIELD_NUMBER: _builtins.int
+    IS_MET_FIELD_NUMBER: _builtins.int
     FORM_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
@@ -738,7 +738,7 @@ class AnalyzeFieldResponse(_message.Message):
     predicted_mtbf_hours: _builtins.float
     prediction_is_upper_bound: _builtins.bool
     """A BOM line of the prediction is unrated."""
-    passed: _builtins.bool
+    is_met: _builtins.bool
     """The pooled record meets the minimum, and agrees with the prediction or is better. Absent without either."""
     form: _builtins.str
     """"period totals" or "trouble reports"."""
@@ -765,27 +765,27 @@ class AnalyzeFieldResponse(_message.Message):
         min_mtbf_hours: _builtins.float | None = ...,
         predicted_mtbf_hours: _builtins.float | None = ...,
         prediction_is_upper_bound: _builtins.bool | None = ...,
-        passed: _builtins.bool | None = ...,
+        is_met: _builtins.bool | None = ...,
         form: _builtins.str = ...,
         notes: _abc.Iterable[_builtins.str] | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_min_mtbf_hours", b"_min_mtbf_hours", "_passed", b"_passed", "_predicted_mtbf_hours", b"_predicted_mtbf_hours", "_prediction_is_upper_bound", b"_prediction_is_upper_bound", "min_mtbf_hours", b"min_mtbf_hours", "passed", b"passed", "pooled", b"pooled", "predicted_mtbf_hours", b"predicted_mtbf_hours", "prediction_is_upper_bound", b"prediction_is_upper_bound"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_is_met", b"_is_met", "_min_mtbf_hours", b"_min_mtbf_hours", "_predicted_mtbf_hours", b"_predicted_mtbf_hours", "_prediction_is_upper_bound", b"_prediction_is_upper_bound", "is_met", b"is_met", "min_mtbf_hours", b"min_mtbf_hours", "pooled", b"pooled", "predicted_mtbf_hours", b"predicted_mtbf_hours", "prediction_is_upper_bound", b"prediction_is_upper_bound"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_min_mtbf_hours", b"_min_mtbf_hours", "_passed", b"_passed", "_predicted_mtbf_hours", b"_predicted_mtbf_hours", "_prediction_is_upper_bound", b"_prediction_is_upper_bound", "confidence", b"confidence", "form", b"form", "min_mtbf_hours", b"min_mtbf_hours", "notes", b"notes", "passed", b"passed", "pooled", b"pooled", "predicted_mtbf_hours", b"predicted_mtbf_hours", "prediction_is_upper_bound", b"prediction_is_upper_bound", "units", b"units", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_is_met", b"_is_met", "_min_mtbf_hours", b"_min_mtbf_hours", "_predicted_mtbf_hours", b"_predicted_mtbf_hours", "_prediction_is_upper_bound", b"_prediction_is_upper_bound", "confidence", b"confidence", "form", b"form", "is_met", b"is_met", "min_mtbf_hours", b"min_mtbf_hours", "notes", b"notes", "pooled", b"pooled", "predicted_mtbf_hours", b"predicted_mtbf_hours", "prediction_is_upper_bound", b"prediction_is_upper_bound", "units", b"units", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__is_met: _TypeAlias = _typing.Literal["is_met"]  # noqa: Y015
+    _WhichOneofArgType__is_met: _TypeAlias = _typing.Literal["_is_met", b"_is_met"]  # noqa: Y015
     _WhichOneofReturnType__min_mtbf_hours: _TypeAlias = _typing.Literal["min_mtbf_hours"]  # noqa: Y015
     _WhichOneofArgType__min_mtbf_hours: _TypeAlias = _typing.Literal["_min_mtbf_hours", b"_min_mtbf_hours"]  # noqa: Y015
-    _WhichOneofReturnType__passed: _TypeAlias = _typing.Literal["passed"]  # noqa: Y015
-    _WhichOneofArgType__passed: _TypeAlias = _typing.Literal["_passed", b"_passed"]  # noqa: Y015
     _WhichOneofReturnType__predicted_mtbf_hours: _TypeAlias = _typing.Literal["predicted_mtbf_hours"]  # noqa: Y015
     _WhichOneofArgType__predicted_mtbf_hours: _TypeAlias = _typing.Literal["_predicted_mtbf_hours", b"_predicted_mtbf_hours"]  # noqa: Y015
     _WhichOneofReturnType__prediction_is_upper_bound: _TypeAlias = _typing.Literal["prediction_is_upper_bound"]  # noqa: Y015
     _WhichOneofArgType__prediction_is_upper_bound: _TypeAlias = _typing.Literal["_prediction_is_upper_bound", b"_prediction_is_upper_bound"]  # noqa: Y015
     @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_mtbf_hours) -> _WhichOneofReturnType__min_mtbf_hours | None: ...
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__is_met) -> _WhichOneofReturnType__is_met | None: ...
     @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__passed) -> _WhichOneofReturnType__passed | None: ...
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_mtbf_hours) -> _WhichOneofReturnType__min_mtbf_hours | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__predicted_mtbf_hours) -> _WhichOneofReturnType__predicted_mtbf_hours | None: ...
     @_typing.overload

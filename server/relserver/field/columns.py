@@ -11,8 +11,9 @@ from relserver.tables import Row
 
 TOTALS, REPORTS = "period totals", "trouble reports"
 HOURS_ROLES = ("hours", "hours_each", "uptime")
+FIGURE_ROLES = (*HOURS_ROLES, "population", "downtime", "failures")
 ROLES = (
-    "unit", "period", "year", *HOURS_ROLES, "population", "downtime", "failures",
+    "unit", "period", "year", *FIGURE_ROLES,
     "failed", "failed_time", "restored", "restored_time", "observed_from", "observed_to",
 )  # fmt: skip
 
@@ -128,12 +129,16 @@ def _is_count(cell: str) -> bool:
 
 
 def _is_date(cell: str) -> bool:
-    return cell.casefold() in vocabulary().nothing or looks_like_date(cell)
+    """Or a slip for one, such as 30 February, so that its row gets named."""
+    is_shaped = re.match(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{2,4}\b", cell) is not None
+    return is_shaped or cell.casefold() in vocabulary().nothing or looks_like_date(cell)
 
 
 def _names(header: str) -> set[str]:
     """The keys that a header may be known by: whole, without its unit of time, and without its brackets."""
     parts = words(header)
+    if "%" in header or not vocabulary().derived.isdisjoint(parts):
+        return set()
     names = {"".join(parts), key(_BRACKETED.sub("", header))}
     if parts[1:] and parts[-1] in vocabulary().hours_per:
         names.add("".join(parts[: -2 if parts[-2] == "in" else -1]))
@@ -141,4 +146,18 @@ def _names(header: str) -> set[str]:
 
 
 def _hours_per_unit(header: str) -> float:
-    return next((vocabulary().hours_per[word] for word in words(header)[::-1] if word in vocabulary().hours_per), 1.0)
+    """A lone letter is a unit only at the end or in brackets: "Temps d'arrêt" is not in days."""
+    parts = words(header)
+    told = [*words(" ".join(_BRACKETED.findall(header))), *words(_BRACKETED.sub("", header))[-1:]]
+    units = [word for word in parts if word in vocabulary().hours_per and (len(word) > 1 or word in told)]
+    return vocabulary().hours_per[units[-1]] if units else 1.0
+
+
+def unread_words(header: str) -> list[str]:
+    """The words in a header's brackets that may change what its figures mean.
+
+    >>> unread_words("Hours (x1000)"), unread_words("Downtime (in min)")
+    (['x1000'], [])
+    """
+    known = vocabulary()
+    return [w for w in words(" ".join(_BRACKETED.findall(header))) if w not in known.hours_per and w not in known.plain]

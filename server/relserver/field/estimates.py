@@ -46,11 +46,11 @@ class Observation:
 
 @dataclass(frozen=True, slots=True)
 class Analysis:
-    """A record's figures. `passed` is None where there is nothing to hold them against."""
+    """A record's figures. `is_met` is None where there is nothing to hold them against."""
 
     units: tuple[Observation, ...]
     pooled: Observation
-    passed: bool | None
+    is_met: bool | None
     warnings: tuple[str, ...]
 
 
@@ -101,8 +101,8 @@ def analyse(entries: Sequence[Entry], criteria: Criteria) -> Analysis:
     if below and pooled.requirement_verdict == "met":
         names = ", ".join(below[:_LISTED_UNITS]) + (" and others" if len(below) > _LISTED_UNITS else "")
         warnings.append(f"the units together meet the minimum, but these fall short of it: {names}")
-    passed = verdicts <= {"met", "agrees", "better"} if verdicts else None
-    return Analysis(units, pooled, passed, tuple(warnings))
+    is_met = verdicts <= {"met", "agrees", "better"} if verdicts else None
+    return Analysis(units, pooled, is_met, tuple(warnings))
 
 
 def _check(criteria: Criteria) -> None:

@@ -8,7 +8,8 @@ from itertools import zip_longest
 from relapi.durations import parse_hours
 from relserver.cancellation import checkpoint
 from relserver.errors import InputError
-from relserver.field.columns import HOURS_ROLES, TOTALS, Layout, read_header
+from relserver.field.columns import FIGURE_ROLES, TOTALS, Layout, read_header, unread_words
+from relserver.field.dates import looks_like_date
 from relserver.field.model import Settings
 from relserver.field.vocabulary import key, vocabulary, words
 from relserver.tables import Row, Sheet, Tables, decimal_mark, is_ambiguous, parse_number
@@ -170,8 +171,7 @@ def _find_header(sheet: Sheet, settings: Settings) -> tuple[Sheet, int, Layout] 
 
 
 def _decimal_mark(rows: Sequence[Row], layout: Layout, separator: str, remarks: Remarks) -> str:
-    roles = (*HOURS_ROLES, "downtime", "failures", "population")
-    positions = [column.position for role, column in layout.columns.items() if role in roles]
+    positions = [column.position for role, column in layout.columns.items() if role in FIGURE_ROLES]
     cells = sorted({row[at] for row in rows for at in positions if at < len(row)})
     mark = decimal_mark(cells, separator)
     if not mark and separator and (doubtful := next(filter(is_ambiguous, cells), "")):
@@ -184,6 +184,11 @@ def _body(table: Table, sheet: Sheet, start: int, remarks: Remarks) -> Iterator[
     head = Line(table, sheet.numbers[start], header)
     roles = ", ".join(f'{role} = "{shorten(column.header)}"' for role, column in columns.items())
     remarks.note(f"the header, with {roles}", head)
+    for role, column in columns.items():
+        if role in FIGURE_ROLES and (unread := shorten(" ".join(unread_words(column.header)))):
+            remarks.warn(f'"{shorten(column.header)}" was read as plain {role}, with no regard to "{unread}"', head)
+        if role in FIGURE_ROLES and header.count(column.header) > 1:
+            remarks.warn(f'several columns are headed "{shorten(column.header)}", and only one was used', head)
     used = {column.position for column in columns.values()}
     if unused := [f'"{shorten(cell)}"' for at, cell in enumerate(header) if cell and at not in used]:
         remarks.note(f"columns that were not used: {', '.join(unused[:20])}")
@@ -205,6 +210,8 @@ def _body(table: Table, sheet: Sheet, start: int, remarks: Remarks) -> Iterator[
 def _is_sum(line: Line) -> bool:
     """Whether a label says "Total" and no date contradicts it, as one would for a unit named "Total Station"."""
     totals = vocabulary().totals
+    if looks_like_date(line.text("failed")):
+        return False
     labels = [next(filter(None, line.cells)), line.text("unit"), line.text("period"), line.text("year")]
     when = line.text("failed") or line.text("period")
     if any(key(label) in totals for label in labels) or not totals.isdisjoint(words(line.text("unit"))[-1:]):

@@ -136,7 +136,8 @@ def _window(histories: dict[str, _History], settings: Settings, remarks: Remarks
         last = _setting("end", settings.end)
         end = last.at if last.has_time else last.at + _DAY
     else:
-        end = _next_month(max(failures + [at - timedelta(seconds=1) for at in times]))
+        repairs = [outage.end for history in histories.values() for outage in history.outages if outage.end]
+        end = _next_month(max(failures + [at - timedelta(seconds=1) for at in times + repairs]))
     if end <= start:
         raise InputError(f"the observation starts on {start:%Y-%m-%d}, which is after its end", "start")
     for given, role, guess in (

@@ -1,12 +1,10 @@
 """Period totals: a row gives a unit's hours, downtime and failures in one period."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 from relserver.cancellation import checkpoint
 from relserver.field.columns import HOURS_ROLES
 from relserver.field.dates import parse_period
-from relserver.field.estimates import add_up
 from relserver.field.lines import Line, Remarks
 from relserver.field.model import Entry, Period, Tally
 from relserver.field.units import with_units
@@ -35,17 +33,29 @@ def read_totals(lines: Sequence[Line], date_order: str, remarks: Remarks) -> lis
         if isinstance(when, Period) and (whole := labelled.get((unit, str(when)))):
             role = "period" if whole.text("period") else "year"
             raise whole.error(role, f'"{when}" covers the month in {line.place}: give the year or its months, not both')
-    _warn_of_sum(entries, used, remarks)
+    rows = list(zip(entries, used, strict=True))
+    for line in {line.place: line for line in (*_sums(rows), *_sums(rows[::-1]))}.values():
+        remarks.warn("the row equals the sum of the rows next to it, and was counted: delete it if it is that", line)
     return entries
 
 
-def _warn_of_sum(entries: Sequence[Entry], lines: Sequence[Line], remarks: Remarks) -> None:
-    """A row of sums may have any label, such as "Fleet"."""
-    if len(entries) > 2:
-        total = add_up(entries)
-        for (_, _, tally), line in zip(entries, lines, strict=True):
-            if 2 * tally.failures == total.failures and math.isclose(2 * tally.up_hours, total.up_hours):
-                remarks.warn("the row equals the sum of all the others, and was counted: delete it if it is that", line)
+def _sums(rows: Sequence[tuple[Entry, Line]]) -> Iterator[Line]:
+    """The rows that equal the sum of two or more rows just before them. Such a row may have any label, such as "Q1"."""
+    total, counted = (0, 0, 0), 0
+    starts = {total: counted}
+    for at, (entry, line) in enumerate(rows):
+        up, down, failures = (
+            round(1e4 * entry.tally.up_hours),
+            round(1e4 * entry.tally.down_hours),
+            entry.tally.failures,
+        )
+        start = starts.get((total[0] - up, total[1] - down, total[2] - failures), counted)
+        is_another_month = entry.period.month and entry.unit == rows[at - 1][0].unit
+        if counted - start > 1 and not is_another_month:
+            yield line
+        elif up or down:
+            total, counted = (total[0] + up, total[1] + down, total[2] + failures), counted + 1
+            starts[total] = counted
 
 
 def _with_figures(lines: Sequence[Line], remarks: Remarks) -> Iterator[Line]:

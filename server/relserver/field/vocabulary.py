@@ -31,6 +31,8 @@ class Vocabulary:
     headers: dict[str, dict[str, int]]
     """By role, the rank of each header's key."""
     hours_per: dict[str, float]
+    derived: frozenset[str]
+    plain: frozenset[str]
     totals: frozenset[str]
     nothing: frozenset[str]
     unknown: frozenset[str]
@@ -49,6 +51,8 @@ def vocabulary() -> Vocabulary:
     return Vocabulary(
         headers={role: {key(name): rank for rank, name in enumerate(names)} for role, names in data["headers"].items()},
         hours_per=data["hours_per"],
+        derived=frozenset(map(key, data["words"]["derived"])),
+        plain=frozenset(map(key, data["words"]["plain"])),
         totals=frozenset(map(key, data["words"]["totals"])),
         nothing=frozenset(data["words"]["nothing"]),
         unknown=frozenset(["", *data["words"]["unknown"]]),

@@ -36,7 +36,7 @@ def field_response(store: Store, request: pb.AnalyzeFieldRequest) -> pb.AnalyzeF
         min_mtbf_hours=criteria.min_mtbf_hours,
         predicted_mtbf_hours=criteria.predicted_mtbf_hours,
         prediction_is_upper_bound=criteria.prediction_is_upper_bound if criteria.predicted_mtbf_hours else None,
-        passed=analysis.passed,
+        is_met=analysis.is_met,
         form=record.form,
         notes=record.notes,
         warnings=[*record.warnings, *warnings, *analysis.warnings],

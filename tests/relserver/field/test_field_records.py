@@ -66,20 +66,20 @@ def test_no_failures_give_a_lower_bound_alone(analyze):
 )
 def test_verdicts(analyze, hours, requirement, prediction):
     required, predicted = analyze(APRIL, min_mtbf_hours=hours), analyze(APRIL, predicted_mtbf_hours=hours)
-    assert (required.pooled.requirement_verdict, required.passed) == (requirement, requirement == "met")
-    assert (predicted.pooled.prediction_verdict, predicted.passed) == (prediction, prediction != "worse")
+    assert (required.pooled.requirement_verdict, required.is_met) == (requirement, requirement == "met")
+    assert (predicted.pooled.prediction_verdict, predicted.is_met) == (prediction, prediction != "worse")
 
 
 def test_a_record_cannot_agree_with_an_upper_bound(analyze):
     bom = Bom(name="a.csv", content=b"Designator,Description,MTBF\nA1,module,40\nZZ1,thing,\n")
     response = analyze(APRIL, predicted_system=System(blocks=[Block(name="a", board=BoardLeaf(bom=bom))]))
     assert response.predicted_mtbf_hours == pytest.approx(40) and response.prediction_is_upper_bound
-    assert response.pooled.prediction_verdict == "not shown" and not response.passed
+    assert response.pooled.prediction_verdict == "not shown" and not response.is_met
 
 
 def test_a_poor_unit_in_a_good_fleet_is_named(analyze):
     response = analyze(HEADER + "good,2025,90000,1,1\npoor,2025,1000,9,30", min_mtbf_hours=500)
-    assert response.passed and response.warnings[-1].endswith(": poor")
+    assert response.is_met and response.warnings[-1].endswith(": poor")
 
 
 @pytest.mark.parametrize(
@@ -259,3 +259,66 @@ def test_a_block_takes_its_figures_from_a_record(client):
     assert (system.mtbf_hours, system.mttr_hours) == pytest.approx((44.125, 1.25))
     with pytest.raises(InputError, match="no failure"):
         rollup(HEADER + "A,2025,1000,0,0")
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "downtime_hours"),
+    [
+        ("Temps d'arrêt", "10", 10),
+        ("Temps d'arrêt (min)", "30", 0.5),
+        ("Downtime [d]", "2", 48),
+        ("downtime_d", "2", 48),
+        ("Days down", "2", 48),
+        ("Downtime (weeks)", "1", 168),
+        ("Downtime %,Downtime (h)", "1.4,10", 10),
+        ("Downtime (cumulative),Downtime", "90,10", 10),
+    ],
+)
+def test_a_header_gives_the_unit_of_its_column(analyze, headers, cells, downtime_hours):
+    response = analyze(f"Period,Hours,{headers},Failures\n2025-01,700,{cells},2\n")
+    assert figures(response.pooled) == (700, downtime_hours, 2) and not response.warnings
+
+
+def test_a_percentage_is_not_taken_for_hours(analyze):
+    response = analyze("Period,Hours,Uptime (%),Failures\n2025-01,700,99.5,2\n")
+    assert response.pooled.mtbf_hours == 350 and "no downtime is given" in response.warnings[0]
+
+
+def test_words_in_a_header_that_are_not_understood_get_a_warning(analyze):
+    response = analyze("Period,Hours (x1000),Downtime (h),Failures (no.)\n2025-01,700,1,2\n")
+    assert len(response.warnings) == 1 and 'no regard to "x1000"' in response.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("rows", "named"),
+    [
+        ("A,2025-01,700,10,3\nA,2025-02,600,5,2\nA,YTD,1300,15,5\nB,2025-01,500,1,1", "row 4"),
+        ("B,2025-01,500,1,1\nA,Q1 2025,1300,15,5\nA,2025-01,700,10,3\nA,2025-02,600,5,2", "row 3"),
+        ("A,2025-01,7,0,0\nB,2025-01,6,0,0\nAll,2025-01,13,0,0\nA,2025-02,5,1,1\nB,2025-02,4,0,0\nAll,2025-02,9,1,1",
+         "row 4, row 7"),
+        ("A,2025-01,720,0,0\nA,2025-02,720,0,0\nA,2025-03,1440,0,0", ""),
+        ("A,2025,700,1,1\nB,2025,0,0,0\nC,2025,700,1,1", ""),
+    ],
+)  # fmt: skip
+def test_a_sum_under_any_label_is_pointed_out(analyze, rows, named):
+    warnings = [text.split(": the row equals the sum")[0] for text in analyze(HEADER + rows).warnings]
+    assert warnings == ([f"log.csv, {named}"] if named else [])
+
+
+def test_a_dated_report_is_never_taken_for_a_sum(analyze):
+    response = analyze("Loss,Failed,Downtime\nTotal,2025-01-03,2\nPartial,2025-01-09,4\nTotal,,6\n", **YEAR_2025)
+    assert figures(response.pooled) == (8760, 6, 2)
+
+
+def test_an_impossible_date_is_named_even_in_the_only_report(analyze):
+    with pytest.raises(InputError, match=r'row 2: Failed "2025-02-30" is not a date'):
+        analyze("Unit,Failed\nA,2025-02-30\n")
+
+
+def test_the_guessed_observation_takes_in_the_last_repair(analyze):
+    response = analyze("Failed,Restored\n2025-01-31 10:00,2025-02-02 10:00\n")
+    assert figures(response.pooled) == (59 * 24, 48, 1)
+
+
+def test_a_header_given_twice_gets_a_warning(analyze):
+    assert 'headed "Failures"' in analyze("Hours,Downtime,Failures,Failures\n700,1,4,2\n").warnings[0]
