@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from relparts.part import PartText
 from relparts.recognition import measures
 from relparts.recognition.clues import MAX_CELL, Cell, Clue
-from relparts.recognition.kinds import Kind
+from relparts.recognition.kinds import Kind, meets
 from relparts.recognition.packages import Package, count_pins, find_package, packages
 
 CHIP_ROOTS = ("resistor", "capacitor", "inductive", "diode", "opto", "fuse")
@@ -45,15 +45,23 @@ def kind_facts(text: PartText, clues: Sequence[Clue], kind: Kind, known: dict[st
         if clue.inputs and clue.path[-1] in kind.path:
             for name, value in clue.inputs:
                 facts.setdefault(name, value)
-    for name in kind.reads:
+    for name, sign, limit in kind.reads:
         if name not in facts:
             for cell in (text.value, text.description, text.notes):
-                if cell and (pair := measures.read(name, cell[:MAX_CELL])):
+                pair = measures.read(name, cell[:MAX_CELL]) if cell else None
+                if pair and (not sign or meets(*pair, sign, limit)):
                     facts.setdefault(*pair)
                     break
     for name, value in reversed(kind.inputs):
         facts.setdefault(name, value)
     return {name: value for name, value in facts.items() if value}
+
+
+def contradicts_value(text: PartText, facts: dict[str, str]) -> bool:
+    """Whether the capacitance in use, a part number's, is not the one that the value states."""
+    used = facts.get("capacitance_uf") if text.mpn or text.supplier_numbers else None
+    stated = measures.read("capacitance_uf", text.value[:MAX_CELL]) if used else None
+    return stated is not None and stated[1] != used
 
 
 def usual_power_w(kind: Kind, facts: dict[str, str]) -> str:

@@ -3,7 +3,7 @@
 import operator
 import re
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from relparts.inputs import accepts, read_input
@@ -11,6 +11,9 @@ from relparts.part import Pairs
 from relparts.recognition.rulebook import Vote, read_pairs, read_votes, rows
 
 NOT_ELECTRICAL = "not_electrical"
+
+Condition = tuple[str, str, str]
+"""A name, a sign and a limit, from `pins>=48`. A name alone has no sign."""
 
 _COMPARISONS: Mapping[str, Callable[[float, float], bool]] = {
     "<": operator.lt,
@@ -33,8 +36,8 @@ class Kind(NamedTuple):
     """Why the class is in doubt even when the kind is not. Empty where the kind settles the class."""
     caveat: str = ""
     """What to say of a class that is not in doubt, or why there is none."""
-    reads: tuple[str, ...] = ()
-    """The quantities in the line's text that mean something for this kind."""
+    reads: tuple[Condition, ...] = ()
+    """The quantities in the line's text that mean something for this kind, some with a bound on what is credible."""
     inputs: Pairs = ()
     """What holds for the kind unless the line says otherwise."""
 
@@ -42,16 +45,22 @@ class Kind(NamedTuple):
 class Refinement(NamedTuple):
     """A narrower kind that follows from a part's package and ratings."""
 
-    conditions: tuple[tuple[str, str, str], ...]
+    conditions: tuple[Condition, ...]
     vote: Vote
     reason: str
 
     def holds(self, facts: Mapping[str, str]) -> bool:
         """Whether the facts meet every condition. A fact that is not known meets none."""
-        return all(name in facts and _meets(name, facts[name], sign, limit) for name, sign, limit in self.conditions)
+        return all(name in facts and meets(name, facts[name], sign, limit) for name, sign, limit in self.conditions)
 
 
-def _meets(name: str, fact: str, sign: str, limit: str) -> bool:
+def _conditions(text: str) -> tuple[Condition, ...]:
+    return tuple(re.findall(r"(\w+)([<>=]*)(\S*)", text))
+
+
+@lru_cache(maxsize=4096)
+def meets(name: str, fact: str, sign: str, limit: str) -> bool:
+    """Whether an input's text meets a condition."""
     if sign == "=":
         return fact == limit
     return accepts(name, fact) and _COMPARISONS[sign](float(read_input(name, fact)), float(limit))
@@ -72,7 +81,7 @@ def kinds() -> Mapping[str, Kind]:
             parent.alternatives if inherits else tuple(alternatives.split()),
             parent.assumption if inherits else assumption,
             parent.caveat if inherits else caveat,
-            tuple(reads.split()) or parent.reads,
+            _conditions(reads) or parent.reads,
             parent.inputs + read_pairs(inputs),
         )
     del tree[""]
@@ -84,6 +93,5 @@ def refinements() -> Mapping[str, list[Refinement]]:
     """By the kind that they narrow, in file order."""
     by_kind: dict[str, list[Refinement]] = {}
     for when, conditions, then, reason in rows("refinements.csv"):
-        tests = tuple(re.findall(r"(\w+)([<>=]+)(\S+)", conditions))
-        by_kind.setdefault(when, []).append(Refinement(tests, read_votes(then)[0], reason))
+        by_kind.setdefault(when, []).append(Refinement(_conditions(conditions), read_votes(then)[0], reason))
     return by_kind

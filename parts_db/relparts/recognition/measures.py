@@ -6,10 +6,16 @@ from functools import lru_cache
 
 _QUANTITY = re.compile(
     r"(?<![A-Za-z\d.])(\d/\d{1,2}|\d{1,3},\d{1,6}|\d{1,9}(?:\.\d{0,9})?|\.\d{1,9})"  # the number
-    r"( ?)([A-Za-zµμΩΩ]+)"  # its prefix or unit
+    r"( ?)([A-Za-zµμΜΩΩ]+)"  # its prefix or unit
     r"(?:(\d{1,3})([FfHhΩΩ]?))?(?!\d)"  # decimals after the letter, as in 4u7F
     r"( ?@)?"
 )
+_RUN_ON_VOLTAGE = r"([pnuµμfFPNU])(?=6V3|(?:6[.,]3|10|16|25|35|50|63|100|200|250|400|450|630)[Vv])"
+_BEFORE_USE = "for|to|on|at|from"
+_AFTER_USE = "rail|supply|bus|line|net|input|output|logic|gate|drive|decoupling|bypass|bulk|filter"
+_USE_WORDS = frozenset(f"{_BEFORE_USE}|{_AFTER_USE}".split("|"))
+_VOLTS = r"[+-]?\d[\d.,]{0,5} ?V\d?"
+_VOLTAGE_IN_USE = rf"(?i)\b(?:{_BEFORE_USE}) (?:the )?{_VOLTS}|{_VOLTS} (?:{_AFTER_USE})\b"
 _FREQUENCY = r"(?i)(\d{1,9}(?:[.,]\d{1,9})?) ?([kmg]?)hz"
 _LETTER_FIRST = r"[Rupn]\d{1,3}\b"
 _NUMBER_ALONE = r"(?:0|[1-9]\d{0,6})(?:\.\d{1,6}|,\d\d?)?(?=$|[ /_]{1,3}[\d.]{1,4} ?%)"
@@ -92,7 +98,7 @@ def _number(whole: str, decimals: str) -> float | None:
 def measure(text: str) -> Mapping[str, float]:
     """The first quantity of each sort in SI units, in the order of the text.
 
-    A rating is left out where the text has two that differ, or where it is a test condition, as in "1V@10mA".
+    A rating is left out where the text has two that differ, or where it is a condition: "1V@10mA", "5V rail".
 
     >>> measure("4k7, 1/4W"), measure("6V3"), measure("5V 30V")
     ({'large': 4700.0, 'power': 0.25}, {'voltage': 6.3}, {})
@@ -101,7 +107,14 @@ def measure(text: str) -> Mapping[str, float]:
     disputed = set()
     if text[:1] in "Rupn" and re.match(_LETTER_FIRST, text):
         text = "0" + text
+    lower = text.lower()
+    if "v" in lower:
+        text = re.sub(_RUN_ON_VOLTAGE, r"\1 ", text)
+        if not _USE_WORDS.isdisjoint(lower.split()):
+            text = re.sub(_VOLTAGE_IN_USE, "", text)
     for whole, space, letters, decimals, unit, condition in _QUANTITY.findall(text):
+        if decimals and not space and (len(letters) > 1 or (len(whole) > 2 and len(decimals) > 1)):
+            decimals = ""  # In 10uF25 and 100n50 these digits are volts.
         letters += unit
         sort, scale = _CASED_SUFFIXES.get(letters) or _SUFFIXES.get(letters.lower(), ("", 0.0))
         if not sort or (space and decimals) or (number := _number(whole, decimals)) is None:
@@ -111,7 +124,7 @@ def measure(text: str) -> Mapping[str, float]:
         first = found.setdefault(sort, number * scale)
         if sort in _RATINGS and abs(first - number * scale) > 0.05 * first:
             disputed.add(sort)
-    if "hz" in text.lower() and (match := re.search(_FREQUENCY, text)):
+    if "hz" in lower and (match := re.search(_FREQUENCY, text)):
         scale = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}[match[2].lower()]
         found["frequency"] = float(match[1].replace(",", ".")) * scale
         if "@" in text and not found.keys() & {"inductance", "capacitance"}:

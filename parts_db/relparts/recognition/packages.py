@@ -10,9 +10,11 @@ from relparts.recognition.series import codes
 
 _NAME = re.compile(r"(D2PAK|[A-Z]{2,9})[-_ ]?(\d{0,4})")
 _CHIP_SIZE = re.compile(r"(?<!\d)(?<!\d\.)(01005|\d{4})(?!\d|\.\d| ?(?:[UNP]F|[KM]?HZ|OHM|V\b))(X\d\d|METRIC)?")
-_PINS_AFTER = re.compile(r"[A-Z]{0,2}[-_ ]?(\d{1,4})(?!\d|\.\d|X\d|MM|MIL|P\d)")
-_PINS_BEFORE = r"(?<![\d.X])(\d{1,4})[- ]?(?:PIN |LEAD )?$"
-_IPC_PINS = r"X\d+-(\d{1,4})[A-Z]"
+_PINS_AFTER = re.compile(
+    r"[A-Z]{0,2}[-_ ]?(\d{1,4})(?!\d|[.,]\d|X\d|P\d|[- ]?(?:MM|MIL|BIT|CH|[KMG]?HZ|[KM]B|[MU]A|[KV]\b|%))"
+)
+_PINS_BEFORE = r"(?<![\d.A-Z])(\d{1,4})[- ]?(?:PIN |LEAD )?$"
+_IPC_PINS = r"(?:X\d+|FN\d{4})-(\d{1,4})(?:[A-Z]|$)"
 _PIN_COUNT = r"(?<![\d.])(\d{1,3})(?:[-_ ]?(?:PINE?S?|POS|POSITIONS?|PADS?|WAYS?|POL|POLIG|CKT)|P)(?![A-Z\d])"
 _ROWS_OF_PINS = r"(?<![\d.])(?:(0?[1-4]) ?[X×*] ?(\d\d?)|(\d\d?) ?[X×*] ?(0?[12]))(?!\d|[.,]\d| ?MM|X)"
 
@@ -49,16 +51,17 @@ def _named_package(text: str) -> Package | None:
             count = pins[1] if pins and 1 < int(pins[1]) <= 15 else package.pins
         elif letters in table:
             package = table[letters]
-            before = text[max(0, match.start() - 10) : match.start()]
-            pins = _PINS_AFTER.match(text, match.end(1)) if digits else None
-            pins = pins or re.search(_PINS_BEFORE, before) or re.search(_IPC_PINS, text)
+            before = re.search(_PINS_BEFORE, text[max(0, match.start() - 12) : match.start()])
+            is_after = digits and not (before and " " in match[0] and not before[0].endswith(" "))  # 8SOIC 150
+            pins = _PINS_AFTER.match(text, match.end(1)) if is_after else None
+            pins = pins or before or re.search(_IPC_PINS, text)
             # In DFN1006 the number is a body size.
             most = 3000 if letters.endswith(("GA", "QFP", "CSP")) else 130
             count = pins[1] if pins and 1 < int(pins[1]) < most else package.pins
         else:
             continue
         if count:
-            return package._replace(pins=str(int(count)))
+            return (best if best and best.outline == "power" else package)._replace(pins=str(int(count)))
         best = best or package
     return best
 

@@ -22,7 +22,7 @@ _LITERALS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-"
 _PLAIN = frozenset(_LITERALS)
 _REPEATS = frozenset("?*+{")
 _NO_STEM = [""]
-_DIGIT_CODES = {"pf": ("F", 1e-12), "uf": ("F", 1e-6), "ohm": ("Ω", 1.0)}
+_DIGIT_CODES = {"pf": ("F", 1e-12), "uf": ("F", 1e-6), "ohm": ("Ω", 1.0), "volt": ("V", 1.0)}
 
 
 class Series(NamedTuple):
@@ -176,6 +176,8 @@ def _filled(template: str, groups: tuple[str, ...]) -> str:
     code = groups[int(group)]
     if table in _DIGIT_CODES:
         return _digit_code(code, *_DIGIT_CODES[table])
+    if table == "microfarads":
+        return written(int(code) * 1e-6, "F")
     if table == "rkm":
         pair = read("resistance_ohm", code)
         return pair[1] if pair else ""

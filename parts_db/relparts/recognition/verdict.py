@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from relparts.part import PartText, Recognition
 from relparts.recognition.clues import DESIGNATOR, FOOTPRINT, PART_NUMBER, VALUE, Cell, Clue, names_series, read_cells
-from relparts.recognition.facts import CHIP_ROOTS, kind_facts, line_facts, usual_power_w
+from relparts.recognition.facts import CHIP_ROOTS, contradicts_value, kind_facts, line_facts, usual_power_w
 from relparts.recognition.kinds import NOT_ELECTRICAL, Kind, kinds, refinements
 
 _LEAST_WEIGHT = 2.5
@@ -20,13 +20,17 @@ _LIKELY = 0.3
 """The share of its trust that a `kind?` vote has."""
 _RIVAL_TRUST = 0.45
 """A rival kind of the same root with this share of the winner's trust leaves the class in doubt."""
+_MOTOR = "motor"
+_BEATS_MOTOR = 4.0
+"""A rival of this weight beats a motor that is only hinted at."""
 _MAX_EVIDENCE = 3
 _NAMED_BY_USE = ("connector", "switch", "opto", NOT_ELECTRICAL)
 """Their values often say what they are for ("FAN", "BATTERY"), which is no evidence against them."""
 
-_UNKNOWN = "nothing on the line says what the part is: give it a Class or a FIT"
-_CONFLICT = "the evidence on the line conflicts: the better supported class is used"
-_WEAK = "the line says little about the part: the likeliest class is used"
+_UNKNOWN = "Nothing on the line says what the part is: give it a Class or a FIT"
+_CONFLICT = "The evidence on the line conflicts: the better supported class is used"
+_WEAK = "The line says little about the part: the likeliest class is used"
+_MISMATCH = "The part number and the value give different capacitances: the part number's is used"
 
 
 @dataclass(slots=True)
@@ -40,7 +44,8 @@ class _Doubts:
 
     def conflict(self, clue: Clue, is_serious: bool) -> None:
         rival = kinds()[clue.path[-1]]
-        self.evidence.append(f"against it, {clue.text}")
+        if (text := f"against it, {clue.text}") not in self.evidence:
+            self.evidence.append(text)
         if is_serious:
             self.kinds.append(rival)
             self.assumptions.append(_CONFLICT)
@@ -50,6 +55,10 @@ def _best(clues: Sequence[Clue], root: str) -> Clue:
     return max((clue for clue in clues if clue.path[0] == root), key=lambda clue: clue.weight)
 
 
+def _is_firm(cells: Sequence[Cell], root: str) -> bool:
+    return any(dict(cell.weights).get(root, 0.0) >= _FIRM_WEIGHT for cell in cells)
+
+
 def _choose_root(cells: Sequence[Cell], doubts: _Doubts) -> str:
     """The root with the most weight over all the cells, or "" where none has enough."""
     weights: dict[str, float] = {}
@@ -57,6 +66,9 @@ def _choose_root(cells: Sequence[Cell], doubts: _Doubts) -> str:
         for root, weight in cell.weights:
             weights[root] = weights.get(root, 0.0) + weight
     winner, *rivals = sorted(weights, key=weights.__getitem__, reverse=True) or [""]
+    if winner == _MOTOR and rivals and weights[rivals[0]] >= _BEATS_MOTOR and not _is_firm(cells, _MOTOR):
+        # One motor outweighs a whole board, and the word mostly names what a connector or a driver is for.
+        winner, rivals[0] = rivals[0], winner
     if winner == NOT_ELECTRICAL:
         # Leaving a real part out is the worse mistake, so this root must win clearly, and never over a part number.
         bought = cells[0].clues[0].path[0] if names_series(cells[0]) else winner
@@ -64,7 +76,7 @@ def _choose_root(cells: Sequence[Cell], doubts: _Doubts) -> str:
         if close:
             rivals = [winner, *(rival for rival in rivals if rival != close[0])]
             winner = close[0]
-        elif weights[winner] < _FIRM_WEIGHT:
+        elif weights[winner] < _FIRM_WEIGHT or weights.get(_MOTOR, 0.0) >= _LEAST_WEIGHT:
             return ""
     if weights.get(winner, 0.0) < _LEAST_WEIGHT:
         return ""
@@ -185,6 +197,7 @@ def recognise(text: PartText) -> Recognition:
     alternatives = tuple(name for name in classes if name and name != kind.class_id)
     assumptions = tuple(dict.fromkeys(filter(None, (*doubts.assumptions, kind.assumption))))
     assumptions = assumptions or tuple(other.assumption for other in doubts.kinds if other.assumption)
+    caveats = filter(None, (kind.caveat, _MISMATCH if contradicts_value(text, facts) else ""))
     return Recognition(
         "part",
         kind.class_id,
@@ -192,6 +205,6 @@ def recognise(text: PartText) -> Recognition:
         certain=not assumptions and not alternatives,
         evidence=evidence,
         alternatives=alternatives,
-        assumptions=assumptions + ((kind.caveat,) if kind.caveat else ()),
+        assumptions=(*assumptions, *caveats),
         inputs=tuple(facts.items()),
     )

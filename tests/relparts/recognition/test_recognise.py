@@ -84,6 +84,36 @@ def test_two_voltages_give_no_rating():
     assert "rated_voltage_v" not in dict(recognise(PartText(("C",), "10uF 16V or 25V")).inputs)
 
 
+@pytest.mark.parametrize(
+    ("designator", "description", "name"),
+    [
+        ("C", "100 nF decoupling for 3V3", "rated_voltage_v"),
+        ("C", "10 µF, 12 V rail", "rated_voltage_v"),
+        ("R", "Pull-up 3.3V", "rated_voltage_v"),
+        ("D", "Schottky diode Vf=0.45V", "rated_voltage_v"),
+        ("Q", "MOSFET Vgs(th) 2.5V", "rated_voltage_v"),
+        ("C", "Ceramic capacitor, 4.7 F, X7R", "capacitance_uf"),
+        ("U", "Op amp SOIC 10MHz", "pins"),
+        ("U", "ATMEGA8 TQFP", "pins"),
+    ],
+)
+def test_a_figure_that_means_something_else_is_no_input(designator, description, name):
+    found = recognise(PartText((designator,), description=description))
+
+    assert found.kind == "part"
+    assert name not in dict(found.inputs)
+
+
+@pytest.mark.parametrize(
+    ("value", "mpn", "differs"),
+    [("100nF", "GRM188R71H103KA01D", True), ("0.01uF", "GRM188R71H103KA01D", False), ("220u", "35ZLH220MEFC", False)],
+)
+def test_a_part_number_of_another_capacitance_is_said(value, mpn, differs):
+    found = recognise(PartText(("C",), value, mpn=mpn))
+
+    assert any("different capacitances" in text for text in found.assumptions) == differs
+
+
 def test_letter_case_does_not_change_the_class():
     for line in LINES:
         text = part_text(line)

@@ -42,6 +42,7 @@ def test_kinds_give_classes_that_parts_count_rates_with_their_families():
     for name, kind in kinds().items():
         assert set(kind.alternatives) <= families.keys() - {kind.class_id}, name
         assert kind.assumption or not kind.alternatives, name
+        assert all(text[0].isupper() and text[-1] != "." for text in (kind.assumption, kind.caveat) if text), name
         if kind.class_id:
             assert families[kind.class_id] == kind.family, name
         else:
@@ -59,7 +60,7 @@ def test_refinements_move_down_the_tree():
 def test_patterns_compile_and_have_the_groups_that_their_inputs_use(name):
     for row in table(FOLDER / name):
         used = re.findall(r"\{(\d):?(\w*)\}", row["inputs"])
-        assert {code for _, code in used} <= {"", "pf", "uf", "ohm", "rkm", *series.codes()}
+        assert {code for _, code in used} <= {"", "pf", "uf", "ohm", "volt", "microfarads", "rkm", *series.codes()}
         for pattern in whole_patterns(row):
             literal = series.literal_start(pattern)
             assert literal, pattern
