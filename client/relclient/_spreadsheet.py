@@ -1,8 +1,6 @@
 """CSV that a spreadsheet shows as it is."""
 
 import codecs
-import csv
-import io
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,21 +12,20 @@ _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f]")
 _ROWS_A_CHUNK = 200
 
 
-@lru_cache(maxsize=1 << 16)
-def _text_cell(text: str) -> str:
-    text = _CONTROLS.sub(" ", text)
-    return "'" + text if _FORMULA.match(text) else text
+@lru_cache(maxsize=1 << 16, typed=True)
+def _cell(value: object) -> str:
+    """Text loses its control codes, and goes behind an apostrophe if it could pass for a formula.
 
+    Cells are cached as written, which for a large BOM is several times as fast as `csv.writer`.
 
-def _cell(value: object) -> object:
-    """Text without control codes, behind an apostrophe if it could pass for a formula. Numbers stay as they are.
-
-    >>> _cell("=1+1"), _cell("10k"), _cell(-2.5), _cell(True)
-    ("'=1+1", '10k', -2.5, 'true')
+    >>> print(*map(_cell, ("=1+1", '2", long', -2.5, True)))
+    '=1+1 "2"", long" -2.5 true
     """
-    if isinstance(value, str):
-        return _text_cell(value)
-    return str(value).lower() if isinstance(value, bool) else value
+    if not isinstance(value, str):
+        return "" if value is None else str(value).lower()
+    text = _CONTROLS.sub(" ", value)
+    text = "'" + text if _FORMULA.match(text) else text
+    return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
 
 
 def csv_chunks(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[bytes]:
@@ -36,8 +33,7 @@ def csv_chunks(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Iter
     is_windows = sys.platform == "win32"
     if is_windows:
         yield codecs.BOM_UTF8
-    waiting = chain([headers], rows)
-    while chunk := list(islice(waiting, _ROWS_A_CHUNK)):
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\r\n" if is_windows else "\n").writerows(map(_cell, row) for row in chunk)
-        yield text.getvalue().encode(errors="replace")
+    end = "\r\n" if is_windows else "\n"
+    lines = (",".join(map(_cell, row)) + end for row in chain([headers], rows))
+    while chunk := "".join(islice(lines, _ROWS_A_CHUNK)):
+        yield chunk.encode(errors="replace")

@@ -1,5 +1,6 @@
 """What an entry must be before it is stored."""
 
+import re
 from functools import lru_cache
 
 from relparts.errors import PartError
@@ -17,6 +18,7 @@ from relserver.errors import LimitError
 from relserver.library.cells import NOTHING, plain
 from relserver.tables.model import shorten
 
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NOT CALCULATED|[A-Z/0]+[!?])")
 MAX_ENTRIES_AT_ONCE = 1_000_000
 MAX_NAME_CHARACTERS = 200
 MAX_TEXT_CHARACTERS = 4000
@@ -79,6 +81,8 @@ def _check_name(entry: LibraryEntry) -> None:
         raise PartError(
             f'the part number "{entry.part_number}" was rounded by a spreadsheet: type it again, as text', "part_number"
         )
+    if _SPREADSHEET_ERROR.fullmatch(entry.part_number):
+        raise PartError(f'the part number "{entry.part_number}" is the error of a formula', "part_number")
     key = key_of(entry)
     if not "".join(literal_runs(key)).strip():
         raise PartError(f'"{entry.name}" would match every part: a pattern needs some fixed text', "part_number")

@@ -125,6 +125,7 @@ def test_what_is_passed_over_is_named():
         ("MPN,FIT\n,1\n", r"row 2: give a part number"),
         ("MPN,FIT\n*,1\n", r'row 2: "\*" would match every part'),
         ("MPN,FIT\n7.44771E+11,1\n", r'row 2: the part number "7.44771E\+11" was rounded by a spreadsheet'),
+        ("MPN,FIT\n#N/A,1\n", r'row 2: the part number "#N/A" is the error of a formula'),
         (f"MPN,FIT\n{'A' * 201},1\n", r'row 2: part number "AAA.*" has over 200 characters'),
         ("MPN,Class,Quality\nA1,res_rm,JANTX\n", r'row 2: quality "JANTX" is not a grade of this class'),
         ("MPN,Quality\nA1,best\n", r'row 2: quality "best" is not a grade'),
