@@ -18,11 +18,15 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
-import repyability
-import surpyval
 
 from relserver.system import evaluate
 from relserver.system.model import Block, ConstantRate, Evaluation, KOfN, Member, Parallel, Series, System
+
+try:
+    import repyability
+    import surpyval
+except ModuleNotFoundError as error:
+    sys.exit(f"{error.name} is not installed. This benchmark needs RePyability: pip install repyability")
 
 LEAST_RUNS, LEAST_SECONDS = 3, 5.0  # for each side
 TARGET = 10
@@ -124,14 +128,15 @@ def theirs(diagram: Diagram, times: list[float]) -> Callable[[], Answers]:
     return work
 
 
-def timed(work: Callable[[], Answers]) -> tuple[float, Answers]:
-    """The least processor time of several runs, and the answers."""
-    seconds: list[float] = []
-    while len(seconds) < LEAST_RUNS or sum(seconds) < LEAST_SECONDS:
+def least_seconds(*works: Callable[[], Answers]) -> list[float]:
+    """The least processor time of each. They take turns, so that a change in the machine's load falls on both."""
+    runs: list[list[float]] = [[] for _ in works]
+    while min(map(len, runs)) < LEAST_RUNS or min(map(sum, runs)) < LEAST_SECONDS:
+        work, seconds = min(zip(works, runs, strict=True), key=lambda side: sum(side[1]))
         start = time.process_time()
-        answers = work()
+        work()
         seconds.append(time.process_time() - start)
-    return min(seconds), answers
+    return [min(seconds) for seconds in runs]
 
 
 def main() -> int:
@@ -142,8 +147,9 @@ def main() -> int:
     for make in (partial(k_of_n, 50, 100), partial(k_of_n, 500, 1000), tree):
         diagram = make()
         times = np.linspace(diagram.last_hours / 1000, diagram.last_hours, 1000).tolist()
-        (our_s, mine), (their_s, other) = timed(ours(diagram, times)), timed(theirs(diagram, times))
-        difference = np.abs(np.hstack(other) / np.hstack(mine) - 1).max()
+        mine, other = ours(diagram, times), theirs(diagram, times)
+        our_s, their_s = least_seconds(mine, other)
+        difference = np.abs(np.hstack(other()) / np.hstack(mine()) - 1).max()
         is_met &= bool(difference < TOLERANCE and their_s >= TARGET * our_s)
         cells = f"{1000 * our_s:,.0f} ms | {1000 * their_s:,.0f} ms | {their_s / our_s:.1f} | {difference:.0e}"
         print(f"| {diagram.name} | {cells} |", flush=True)

@@ -56,7 +56,7 @@ class _Value:
         return self.value
 
     def label(self) -> str:
-        """Text, where a bare number is as good: a sheet, a unit, a quality."""
+        """Text, where a bare number is as good: a sheet, a unit, a quality, a state."""
         return str(self.value) if type(self.value) in (int, float) else self.text()
 
     def flag(self) -> bool:
@@ -206,10 +206,10 @@ def _set_kind(block: pb.Block, kind: str, values: dict[str, _Value], files: _Fil
                 setattr(block.record, key, values[key].label())
         case "mtbf":
             block.mtbf_hours = value.hours()
-        case "fpmh":
-            block.failure_rate_fpmh = value.amount()
-        case "fit":
-            block.failure_rate_fpmh = value.amount() / _FIT_PER_FPMH
+        case "fpmh" | "fit":
+            if value.number() <= 0:
+                raise value.error("must be a rate above 0")
+            block.failure_rate_fpmh = value.number() / (_FIT_PER_FPMH if kind == "fit" else 1)
         case "reliability" | "availability":
             if not 0 <= value.number() <= 1:
                 raise value.error("must be a probability from 0 to 1")
@@ -245,12 +245,12 @@ def _members(group: _Value) -> list[pb.Member]:
 
 def _set_markov(model: pb.MarkovModel, values: dict[str, _Value]) -> None:
     example = '{ from = "good", to = "failed", per_hour = 0.001 }'
-    model.start = values["start"].text()
-    model.up.extend(state.text() for state in values["up"].items('["good"]'))
+    model.start = values["start"].label()
+    model.up.extend(state.label() for state in values["up"].items('["good"]'))
     for item in values["transitions"].items(f"[{example}]"):
         arrow = item.table(example, ("from", "to", "per_hour"))
         model.transitions.add(
-            from_state=arrow["from"].text(), to_state=arrow["to"].text(), rate_per_hour=arrow["per_hour"].amount()
+            from_state=arrow["from"].label(), to_state=arrow["to"].label(), rate_per_hour=arrow["per_hour"].amount()
         )
 
 

@@ -78,7 +78,7 @@ def test_a_file_written_elsewhere_reads_back_the_same(write, tmp_path):
         ("{ mtbf = 0 }", "mtbf = 0 must be a time above 0"),
         ('{ mtbf = "2 weeks" }', '"2 weeks" is not a duration'),
         ('{ fit = "3" }', "without quotes"),
-        ("{ fit = -3 }", "fit = -3 must not be negative"),
+        ("{ fit = -3 }", "fit = -3 must be a rate above 0"),
         ("{ reliability = 800 }", "reliability = 800"),
         ("{ series = { a = 2147483648 } }", "series.a = 2147483648 must be a whole number"),
         ("{ series = { a = true } }", "series.a = true"),
@@ -125,3 +125,9 @@ def test_a_bad_block_is_named_with_its_file_and_value(write, entry, words):
 def test_a_bad_file_is_explained(write, text, words):
     with pytest.raises(InputError, match=rf"s\.toml.*{words}"):
         read_system_file(write("s.toml", text))
+
+
+def test_states_may_be_numbers(write):
+    chain = "{ start = 2, up = [2], transitions = [{ from = 2, to = 0, per_hour = 0.1 }] }"
+    model = read_system_file(write("s.toml", f"[blocks]\nm = {chain}\n")).blocks[0].markov
+    assert (model.start, model.up, model.transitions[0].to_state) == ("2", ["2"], "0")

@@ -105,11 +105,11 @@ class Block(_message.Message):
     shared: _builtins.bool
     """One physical unit wherever it is mentioned."""
     beta: _builtins.float
-    """Of a redundant group: the share of each like member's rate that fails them all."""
+    """Of a redundant group, or a BOM that is one: the share of each like member's rate that fails them all."""
     crews: _builtins.int
-    """Of a group: how many of the units below it can be under repair at once. The others queue."""
+    """Of a group, or a BOM that is one: how many of the units below it can be under repair at once. The others queue."""
     cost: _builtins.float
-    """Of one unit of a leaf, in any currency."""
+    """Of one unit, in any currency. A group's own cost adds to its members'."""
     @_builtins.property
     def series(self) -> Global___Group:
         """Works while all members do."""
@@ -601,7 +601,7 @@ class BlockResult(_message.Message):
     is_upper_bound: _builtins.bool
     """A BOM line below it is unrated, so its MTBF, availability and reliability are upper bounds."""
     is_exact: _builtins.bool
-    """No figure of this block is an approximation."""
+    """`approximations` is empty. With repair it never is, because of R(t) and P(n)."""
     first_failure_hours: _builtins.float
     """With repair: the mean time to the first failure from an all-working start."""
     classic_mtbf_hours: _builtins.float
@@ -622,7 +622,7 @@ class BlockResult(_message.Message):
 
     @_builtins.property
     def approximations(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
-        """By field name: which approximation a figure rests on."""
+        """By field name: which approximation a figure rests on. A figure that is not named here is exact."""
 
     @_builtins.property
     def state_probabilities(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:

@@ -1,6 +1,7 @@
 """Between the messages of system.proto and the dataclasses of `relserver.system`."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 from relapi.v1 import system_pb2 as pb
 from relserver.errors import InputError
@@ -15,13 +16,14 @@ Expand = Callable[[pb.Block], Sequence[model.Block]]
 def system_from_message(message: pb.System, expand: Expand) -> model.System:
     """The system of a request. `evaluate` checks it.
 
-    The blocks from `expand` carry their own MTTR. The first gets the message's `shared` and `cost`.
+    The blocks from `expand` carry their own MTTR. The first gets the message's other options.
     """
     check_block_count(len(message.blocks))
     blocks: list[model.Block] = []
     for block in message.blocks:
         if block.WhichOneof("kind") in ("board", "record"):
-            check_options(_block(block, model.NoRate("")))  # a bad option is refused before the file is read
+            # `expand` takes the MTTR as sound. Whether beta and crews apply depends on what the file holds.
+            check_options(replace(_block(block, model.NoRate("")), beta=None, crews=None))
             first, *others = expand(block)
             blocks += [_block(block, first.kind, first), *others]
         else:
@@ -65,6 +67,8 @@ def _kind(block: pb.Block) -> model.Group | model.Leaf:
             return model.FixedReliability(block.reliability)
         case "availability":
             return model.FixedAvailability(block.availability)
+        case "weibull" if block.weibull.shape == 1 and block.weibull.scale_hours > 0:
+            return model.ConstantRate.from_mtbf(block.weibull.scale_hours, "weibull")
         case "weibull":
             return model.Weibull(block.weibull.scale_hours, block.weibull.shape)
     raise InputError(f'block "{block.name}" needs members, a BOM, or a figure such as an MTBF', "system.blocks.kind")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relserver.system import steady, votes
-from relserver.system.limits import PYTHON_STEPS, spend
+from relserver.system.limits import PYTHON_STEPS, check_room, spend
 from relserver.system.steady import NEVER, Steady
 from relserver.system.votes import Array, Odds
 
@@ -98,6 +98,7 @@ class Circuit:
 
     def decisive(self, inputs: Odds) -> Array:
         """For each input, the sum of the Birnbaum importances of its units: ∂P(works) / ∂P(input works)."""
+        check_room(PYTHON_STEPS * sum(26 if isinstance(step, Vote) else 14 for step in self.steps))  # its least cost
         return np.concatenate([self._slopes(part) for part in self._by_time(inputs)], axis=1)
 
     def _by_time(self, inputs: Odds) -> list[Odds]:

@@ -89,7 +89,7 @@ def _standby_life(group: Node) -> lives.Life:
         return _cold_standby_life(group, parts, name_list(varying))
     pool = _pool_of_members(group, parts)
     try:
-        return lives.FirstPassage(Chain.of(pool, MAX_MARKOV_STATES, until_failure=True))
+        return lives.first_passage(Chain.of(pool, MAX_MARKOV_STATES, until_failure=True))
     except TooManyStatesError:
         raise _too_large(group, "standby", MAX_MARKOV_STATES) from None
 

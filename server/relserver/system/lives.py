@@ -90,9 +90,10 @@ class Clock:
 
 
 def _from_log(log_up: Array) -> Odds:
-    down = np.expm1(log_up)
-    up = down + 1 if log_up.min() > _LOG_LIKELY else np.exp(log_up)
-    return Odds(up, np.abs(down, out=down))
+    """The odds for ln R, whose array it takes over."""
+    up = None if log_up.min() > _LOG_LIKELY else np.exp(log_up)
+    down = np.expm1(log_up, out=log_up)
+    return Odds(down + 1 if up is None else up, np.abs(down, out=down))
 
 
 @dataclass(slots=True, eq=False)
@@ -179,6 +180,11 @@ class FirstPassage(Life):
 
     def mttf_hours(self) -> float:
         return float(self.chain.hours_to_failure[0])
+
+
+def first_passage(chain: Chain) -> Life:
+    """The time until a chain fails. With one up state, its rate is constant."""
+    return Exponential(float(chain.hours_to_failure[0])) if chain.up.sum() == 1 else FirstPassage(chain)
 
 
 @dataclass(slots=True, eq=False)

@@ -48,4 +48,4 @@ def model_markov(node: Node, markov: Markov, *, no_repair: bool) -> None:
     node.steady = chain.steady()
     node.is_repaired = node.steady is not None
     if not node.is_repaired:
-        node.life = lives.FirstPassage(Chain.of(table, MAX_MARKOV_STATES, until_failure=True))
+        node.life = lives.first_passage(Chain.of(table, MAX_MARKOV_STATES, until_failure=True))

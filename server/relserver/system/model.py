@@ -1,6 +1,6 @@
 """A reliability block diagram, and what to work out for it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, Self
 
 MILLION_HOURS = 1e6
@@ -47,7 +47,7 @@ class Standby:
 
 @dataclass(frozen=True, slots=True)
 class ConstantRate:
-    """A leaf that fails at a constant rate. `label` is its kind in results: "rate", "board" or "record"."""
+    """A leaf of constant rate. `label` is its kind in results: "rate", "board", "record" or "weibull"."""
 
     rate_fpmh: float
     label: str = "rate"
@@ -128,11 +128,11 @@ class Block:
     beta: float | None = None
     crews: int | None = None
     cost: float | None = None
+    members: tuple[Member, ...] = field(init=False, repr=False, compare=False)
+    """The blocks that it mentions: none for a leaf."""
 
-    @property
-    def members(self) -> tuple[Member, ...]:
-        """The blocks that it mentions: none for a leaf."""
-        return getattr(self.kind, "members", ())
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "members", getattr(self.kind, "members", ()))
 
 
 @dataclass(frozen=True, slots=True)

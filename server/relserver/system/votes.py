@@ -191,6 +191,13 @@ def decisive(k: int, counts: Sequence[int], members: Odds) -> Array:
     """For one unit of each set, the probability that exactly k - 1 of the others work: its Birnbaum importance."""
     failures = sum(counts) - k + 1
     m, p, q = (failures, members.down, members.up) if failures <= k else (k, members.up, members.down)
+    if m == 1:  # no other unit has the event
+        spend(20 * PYTHON_STEPS + 30 * q.size)
+        logs, ones = log_of(q, p), np.ones_like(q[:1])
+        sizes = np.asarray(counts, dtype=float)[:, None]
+        none = np.exp(sizes * logs)
+        earlier, later = np.vstack([ones, none[:-1]]).cumprod(axis=0), np.vstack([ones, none[:0:-1]]).cumprod(axis=0)
+        return np.asarray(earlier * later[::-1] * np.exp((sizes - 1) * logs))
     spend(len(counts) * (20 * PYTHON_STEPS + 30 * m * p.shape[1]))
 
     def tally(row: int, count: int) -> Array:

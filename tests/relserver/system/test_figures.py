@@ -81,7 +81,7 @@ def test_ten_thousand_members_and_a_thousand_failures(figures):
         weights.append(weights[-1] * (10000 - down) // (9 * (down + 1)))
     assert result.availability == approx(Fraction(sum(weights), 10**10000), rel=1e-9)
     assert result.mtbf_hours == approx(Fraction(sum(weights), weights[-1] * 1000), rel=1e-9)
-    assert "400 states" in result.absent["first_failure_hours"]
+    assert "700 states" in result.absent["first_failure_hours"]
     counts = figures("a = { mtbf = 1 }", 1000, failures=1000).missions[0].failure_probabilities
     assert counts[1000] == approx(math.exp(-1 / 12000) / math.sqrt(2000 * math.pi), rel=1e-9)  # Stirling's series
 

@@ -8,6 +8,7 @@ from pytest import approx
 
 from relapi.v1 import prediction_pb2
 from relapi.v1 import system_pb2 as pb
+from relapi.v1.board_pb2 import Bom
 from relclient import InputError
 
 
@@ -34,8 +35,22 @@ def test_every_kind_of_block_reaches_the_mathematics(connection):
     assert [each.mttf_hours for each in members] == approx([100, 100, 100, 100, 400 / 3, 50, 200, 125])
     assert [each.kind for each in members[:7]] == ["rate", "rate", "weibull", "markov", "parallel", "k_of_n", "standby"]
     assert (members[1].shared, members[5].k, members[5].members[0].count) == (True, 2, 2)
+    assert [each.mtbf_hours for each in members[:4]] == approx([100] * 4)  # each has a constant rate
     assert not members[0].HasField("availability")
     assert members[0].is_exact
+
+
+def test_a_bom_takes_crews_and_beta_only_if_it_is_a_group(connection):
+    def card(redundancy, **options):
+        bom = Bom(name="c.csv", content=f"Designator,FPMH,Redundancy\nA1,5000,{redundancy}\n".encode())
+        return rollup(connection, [pb.Block(name="card", board=pb.BoardLeaf(bom=bom), **options)]).system
+
+    assert card("1 of 2", mttr_hours=10, crews=1).mtbf_hours == approx(2200)
+    assert card("1 of 2", beta=0.1).mttf_hours == approx(200 * (2 - 1 / 1.9))
+    for name, value in (("crews", 1), ("beta", 0.1), ("mttr_hours", 0)):
+        with pytest.raises(InputError, match="card") as caught:
+            card("", **{name: value})
+        assert caught.value.field == f"system.blocks.{name}"
 
 
 def test_the_evaluation_is_followed_and_comes_back(connection):
