@@ -32,18 +32,19 @@ class _Part(NamedTuple):
 
 def _phase(phase: Phase) -> str:
     ambient = f" {phase.ambient_c:g} °C" if phase.HasField("ambient_c") else ""
-    dormant = f", unpowered × {phase.dormant_factor:g}" if phase.HasField("dormant_factor") else ""
-    return f"{phase.name} {percent(phase.share)} ({phase.environment}{ambient}{dormant})"
+    dormant = f"unpowered × {phase.dormant_factor:g}" if phase.HasField("dormant_factor") else ""
+    setting = ", ".join(filter(None, [(phase.environment + ambient).strip(), dormant]))
+    return f"{phase.name} {percent(phase.share)}" + f" ({setting})" * bool(setting)
 
 
-def _conditions(conditions: Conditions) -> str:
+def conditions_text(conditions: Conditions) -> str:
     quality = conditions.quality
     parts = [wording.EDITIONS[conditions.edition], "part stress" if conditions.stress else "parts count"]
     if conditions.phases:
         parts.append("phases " + ", ".join(map(_phase, conditions.phases)))
     else:
-        parts.append(f"environment {conditions.environment}")
-        parts += [f"{conditions.ambient_c:g} °C ambient"] * conditions.stress
+        parts += [f"environment {conditions.environment}"] * bool(conditions.environment)
+        parts += [f"{conditions.ambient_c:g} °C ambient"] * (conditions.stress and conditions.HasField("ambient_c"))
     ratios = (f"{f.name.replace('_', ' ')} {value:g}" for f, value in conditions.ListFields() if "_ratio" in f.name)
     parts += ratios if conditions.stress else ()
     parts.append(f"{quality} quality" if quality.isalpha() else f"π_Q = {quality}")
@@ -57,7 +58,7 @@ def describe_conditions(boards: Sequence[Board]) -> list[str]:
     """Each set of conditions in use. Where there are several, each names its boards."""
     users = defaultdict(list)
     for board in boards:
-        users[_conditions(board.conditions)].append(board.name)
+        users[conditions_text(board.conditions)].append(board.name)
     return [text + f" (for {wording.some_names(names)})" * (len(users) > 1) for text, names in users.items()]
 
 

@@ -11,6 +11,7 @@ from relapi.v1.board_pb2 import LINE_STATUS_UNRATED, Bom
 from relapi.v1.rating_pb2 import Conditions
 from relapi.v1.system_pb2 import Evaluation
 from relclient._cli import options, output
+from relclient._cli.board_text import conditions_text
 from relclient._errors import InputError
 from relclient._figures import counted, duration, number, value_of
 from relclient._loading import load_system, naming_file
@@ -69,6 +70,8 @@ def command(
 def _text(response: pb.DiffResponse, most: int | None) -> Iterator[str]:
     old, new = response.old_system, response.new_system
     yield from output.wrap(old.name if old.name == new.name else f"{old.name} → {new.name}")
+    for used in response.conditions:
+        yield from output.wrap(conditions_text(used), "  ", "    ")
     yield ""
     yield from _figure_lines(list(_figure_rows(response)))
     if old.is_upper_bound or new.is_upper_bound:

@@ -11,6 +11,7 @@ from relapi.v1.prediction_pb2 import SweepPoint, SweepRequest
 from relapi.v1.rating_pb2 import Conditions
 from relapi.v1.system_pb2 import Evaluation
 from relclient._cli import options, output, system_text
+from relclient._cli.board_text import conditions_text
 from relclient._errors import InputError
 from relclient._figures import number, value_of
 from relclient._loading import load_system, naming_file
@@ -59,7 +60,8 @@ def command(
     )
     with target.connect() as connection, naming_file(files):
         response = connection.prediction.Sweep(request)
-    output.show(response, output_format, _text(response.points), *_csv(response.points))
+    settings = [line for used in response.conditions for line in output.wrap(conditions_text(used) + ".", hang="  ")]
+    output.show(response, output_format, [*_text(response.points), "", *settings], *_csv(response.points))
     output.warn(response.warnings)
 
 

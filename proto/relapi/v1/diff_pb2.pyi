@@ -91,6 +91,7 @@ class DiffResponse(_message.Message):
     BOARDS_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
     PROVENANCE_FIELD_NUMBER: _builtins.int
+    CONDITIONS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def old_system(self) -> _system_pb2.BlockResult:
         """Without members."""
@@ -113,6 +114,10 @@ class DiffResponse(_message.Message):
 
     @_builtins.property
     def provenance(self) -> _board_pb2.Provenance: ...
+    @_builtins.property
+    def conditions(self) -> _containers.RepeatedCompositeFieldContainer[_rating_pb2.Conditions]:
+        """Each distinct set of conditions that a board of either revision was rated under."""
+
     def __init__(
         self,
         *,
@@ -123,10 +128,11 @@ class DiffResponse(_message.Message):
         boards: _abc.Iterable[Global___BoardChange] | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         provenance: _board_pb2.Provenance | None = ...,
+        conditions: _abc.Iterable[_rating_pb2.Conditions] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["change", b"change", "new_system", b"new_system", "old_system", b"old_system", "provenance", b"provenance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["blocks", b"blocks", "boards", b"boards", "change", b"change", "new_system", b"new_system", "old_system", b"old_system", "provenance", b"provenance", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["blocks", b"blocks", "boards", b"boards", "change", b"change", "conditions", b"conditions", "new_system", b"new_system", "old_system", b"old_system", "provenance", b"provenance", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -20,6 +20,7 @@ from relserver.diff.lines import LineChange, Units
 from relserver.diff.movement import movement
 from relserver.errors import InputError
 from relserver.servicers.resolving import Resolver
+from relserver.servicers.settings_messages import distinct
 from relserver.servicers.system_messages import evaluation_from_message, result_to_message
 from relserver.system import evaluate
 from relserver.system.model import MILLION_HOURS, Evaluation, System
@@ -32,6 +33,7 @@ class _Revision(NamedTuple):
     conditions: Mapping[str, Properties]
     result: BlockResult
     warnings: list[str]
+    used: list[rating_pb2.Conditions]
 
 
 class DiffServicer(diff_pb2_grpc.DiffServiceServicer):
@@ -55,6 +57,7 @@ class DiffServicer(diff_pb2_grpc.DiffServiceServicer):
             boards=[_board_change(board, old, new) for board in boards],
             warnings=_warnings(old.warnings, new.warnings),
             provenance=resolver.provenance,
+            conditions=distinct(old.used + new.used),
         )
 
 
@@ -73,7 +76,8 @@ def _revision(
     boards = {board.name: board.rated for board in resolved.boards}
     settings = {board.name: _settings(board.conditions) for board in resolved.boards}
     result = replace(outcome.system, members=())
-    return _Revision(resolved.system, boards, settings, result, [*resolved.warnings, *outcome.warnings])
+    used = [board.conditions for board in resolved.boards]
+    return _Revision(resolved.system, boards, settings, result, [*resolved.warnings, *outcome.warnings], used)
 
 
 def _settings(conditions: rating_pb2.Conditions) -> Properties:

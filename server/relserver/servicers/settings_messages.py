@@ -1,5 +1,6 @@
 """The Conditions message, to and from the settings of a prediction."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from relapi.v1 import rating_pb2 as pb
@@ -83,3 +84,7 @@ def filled_in(handbook: Handbook, message: pb.Conditions, settings: Settings) ->
         ],
     )
     return overlay(message, normal)
+
+
+def distinct(messages: Iterable[pb.Conditions]) -> list[pb.Conditions]:
+    return list({message.SerializeToString(deterministic=True): message for message in messages}.values())

@@ -8,6 +8,7 @@ from relapi.v1.rating_pb2 import Conditions
 from relparts.store import Store
 from relserver.errors import InputError, LimitError
 from relserver.servicers.resolving import Resolved, Resolver
+from relserver.servicers.settings_messages import distinct
 from relserver.servicers.system_messages import evaluation_from_message, result_to_message
 from relserver.system import evaluate
 
@@ -26,18 +27,42 @@ def sweep(store: Store, request: SweepRequest) -> SweepResponse:
         raise InputError("a parts count does not depend on temperature: add --stress", "conditions.stress")
     resolver = Resolver(store)
     response = SweepResponse()
-    seen: dict[str, None] = {}
+    seen: set[str] = set()
+    worst = (0, 0, 0)
     for environment, ambient_c in product(environments, ambients):
         forced = Conditions(environment=environment, ambient_c=ambient_c)
         resolved = resolver.resolve(request.system, request.conditions, forced)
         outcome = evaluate(resolved.system, evaluation)
         point = _point(resolved, ambient_c)
         point.system.CopyFrom(result_to_message(outcome.system))
+        warnings = [*resolved.warnings, *outcome.warnings, *_pinned(request)]
+        # A warning's figures differ from point to point, so only a point with more to warn of adds its own.
+        counts = (point.unrated_lines, point.overstressed_lines, len(warnings))
+        if any(count > most for count, most in zip(counts, worst, strict=True)):
+            where = f"{_place(point)}: " if response.points else ""
+            response.warnings.extend(where + warning for warning in warnings if warning not in seen)
+            seen.update(warnings)
+            worst = (max(counts[0], worst[0]), max(counts[1], worst[1]), max(counts[2], worst[2]))
         response.points.append(point)
-        if not seen or len(response.points) == count:  # The ends say all that the points between would repeat.
-            seen |= dict.fromkeys([*resolved.warnings, *outcome.warnings, *_pinned(request)])
-    response.warnings.extend(seen)
+    response.conditions.extend(distinct(_fixed(board.conditions, request) for board in resolved.boards))
     return response
+
+
+def _place(point: SweepPoint) -> str:
+    ambient = f"at {point.ambient_c:g} °C" if point.HasField("ambient_c") else ""
+    return " ".join(filter(None, [point.environment and f"in {point.environment}", ambient]))
+
+
+def _fixed(used: Conditions, request: SweepRequest) -> Conditions:
+    """What is the same at every point. The default ambient goes with the environment."""
+    fixed = Conditions()
+    fixed.CopyFrom(used)
+    for setting in (fixed, *fixed.phases):
+        if request.environments:
+            setting.environment = ""
+        if request.ambients_c or (request.environments and not request.conditions.HasField("ambient_c")):
+            setting.ClearField("ambient_c")
+    return fixed
 
 
 def _all_conditions(request: SweepRequest) -> list[Conditions]:

@@ -49,3 +49,11 @@ def test_a_bad_sweep_is_refused(relclient, examples, flags, word):
     run = relclient("sweep", examples / "controller.csv", *flags)
     assert run.code == 2
     assert word in run.err
+
+
+def test_a_warning_names_the_point_at_which_it_starts(relclient, write):
+    bom = write("b.csv", "Designator,Class,Value,Temperature\nC1,cap_ce,100uF,85\n")
+    run = relclient("sweep", bom, "--stress", "--quality", "military", "--env", "GF", "--ambient", "40,90,95,50")
+    assert run.err.count("overstressed") == 1
+    assert "in GF at 90 °C" in run.err
+    assert "part stress, military quality" in run.out
