@@ -125,7 +125,7 @@ def read_count(text: str, unit: str = "", kilo: int = 1000) -> float:
         text = re.sub(r"\D", "", grouped[0]) + text[grouped.end() :]
     number, suffix = _split(text)
     powers = {"": 0, "k": 1, "m": 2, "g": 3, unit.lower(): 0}
-    number *= kilo ** powers.get(suffix.lower(), 0)
+    number *= float(kilo ** powers.get(suffix.lower(), 0))
     if suffix.lower() not in powers or not number.is_integer():
         raise ValueError("is not a whole number")
     return number

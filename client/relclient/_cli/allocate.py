@@ -61,9 +61,9 @@ def command(
     with target.connect() as connection, naming_file(files):
         response = connection.analysis.Allocate(request)
     rows = (planning.cells(share, _COLUMNS) for share in response.shares)
-    planning.show(response, output_format, _text(response), _COLUMNS, rows)
+    output.show(response, output_format, _text(response), _COLUMNS, rows)
     output.warn(response.warnings)
-    planning.fail_if(response.reason)
+    output.fail(response.reason)
 
 
 def _text(response: AllocateResponse) -> Iterator[str]:

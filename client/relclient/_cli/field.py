@@ -92,13 +92,13 @@ def command(
     with target.connect() as connection:
         response = connection.analysis.AnalyzeField(request)
     rows = (planning.cells(each, _COLUMNS) for each in _listed(response, by))
-    planning.show(response, output_format, _text(response, file.name, by), _COLUMNS, rows)
+    output.show(response, output_format, _text(response, file.name, by), _COLUMNS, rows)
     if output_format == "csv":
         for note in response.notes:
             output.echo(f"note: {output.one_line(note)}", err=True)
     output.warn(response.warnings)
     if response.HasField("is_met") and not response.is_met:
-        planning.fail_if("; ".join(_verdicts(response)))
+        output.fail("; ".join(_verdicts(response)))
 
 
 def _listed(response: AnalyzeFieldResponse, by: str | None) -> Iterator[Observation]:

@@ -79,13 +79,11 @@ def command(
         write_system_file(out, response.definition, file.parent, comment)
     text = _text(response, request)
     _drop_files(response.definition)
-    planning.show(
-        response, output_format, text, [*_CHANGE, "cost", response.measure, "is_upper_bound"], _rows(response)
-    )
+    output.show(response, output_format, text, [*_CHANGE, "cost", response.measure, "is_upper_bound"], _rows(response))
     output.warn(response.warnings)
     if is_written:
         output.echo(f"Wrote {out}", err=True)
-    planning.fail_if(response.reason)
+    output.fail(response.reason)
 
 
 def _check_out(out: Path, file: Path, system: System) -> None:

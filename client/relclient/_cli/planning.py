@@ -1,12 +1,11 @@
-"""What the planning commands share: the options of a target, and the way that they end."""
+"""What the planning commands share: the options of a target, CSV cells and money."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import click
-from google.protobuf.message import Message
 
-from relclient._cli import options, output
+from relclient._cli import options
 
 
 def requirement_options(command: options.Command) -> options.Command:
@@ -28,23 +27,6 @@ def cells(message: Any, names: Sequence[str]) -> list[Any]:
     return [
         None if fields[name].has_presence and not message.HasField(name) else getattr(message, name) for name in names
     ]
-
-
-def show(
-    response: Message, output_format: str, text: Iterable[str], headers: Sequence[str], rows: Iterable[Sequence[object]]
-) -> None:
-    if output_format == "json":
-        output.print_json(response)
-    elif output_format == "csv":
-        output.print_csv(headers, rows)
-    else:
-        output.print_lines(text)
-
-
-def fail_if(reason: str) -> None:
-    if reason:
-        output.echo(f"failed: {output.one_line(reason)}", err=True)
-        raise click.exceptions.Exit(1)
 
 
 def money(amount: float) -> str:

@@ -56,7 +56,7 @@ def command(
     with target.connect() as connection, naming_file(files):
         response = connection.analysis.SizeSpares(request)
     rows = (planning.cells(stock, _COLUMNS) for stock in response.stocks)
-    planning.show(response, output_format, _text(response), _COLUMNS, rows)
+    output.show(response, output_format, _text(response), _COLUMNS, rows)
     output.warn(response.warnings)
 
 

@@ -50,7 +50,11 @@ def _absent(system: BlockResult, name: str) -> str:
 
 
 def _approximation(system: BlockResult, name: str) -> str:
-    return f"  [{system.approximations[name]}]" if name in system.approximations else ""
+    """The MTBF heads the report, so a figure that rests on the same approximation is only marked."""
+    text = system.approximations.get(name, "")
+    if text and name != "mtbf_hours" and text == system.approximations.get("mtbf_hours"):
+        text = "approximate, as the MTBF"
+    return f"  [{text}]" if text else ""
 
 
 def _mission(system: BlockResult, mission: Mission, most: str) -> Iterator[_Row]:
@@ -60,7 +64,10 @@ def _mission(system: BlockResult, mission: Mission, most: str) -> Iterator[_Row]
         return
     yield label, most + probability(mission.reliability, mission.unreliability) + _approximation(system, "reliability")
     if mission.HasField("reliability_from_new") and abs(mission.reliability_from_new - mission.reliability) > 5e-7:
-        yield "  from new", most + probability(mission.reliability_from_new)
+        yield (
+            "  from new",
+            most + probability(mission.reliability_from_new) + _approximation(system, "reliability_from_new"),
+        )
     if not system.HasField("mtbf_hours") and mission.HasField("equivalent_mtbf_hours"):
         yield "  as an MTBF", most + _hours(mission.equivalent_mtbf_hours)
     if chances := mission.failure_probabilities:
@@ -80,21 +87,25 @@ def headline(system: BlockResult, boards: Sequence[Board], evaluation: Evaluatio
         assumed = counted(sum(board.counts.assumed for board in boards), "assumed line")
         rows.append(("", f"{class_range} over the plausible classes of {assumed}"))
     if (rate := value_of(system, "failure_rate_fpmh")) is not None:
-        rows.append(("Failure rate", f"{least}{number(rate)} fpmh ({number(rate * 1000)} FIT)"))
+        text = f"{least}{number(rate)} fpmh ({number(rate * 1000)} FIT)"
+        rows.append(("Failure rate", text + _approximation(system, "failure_rate_fpmh")))
     if (mttr := value_of(system, "mttr_hours")) is not None:
-        rows.append(("MTTR", f"{number(mttr)} h"))
+        rows.append(("MTTR", f"{number(mttr)} h" + _approximation(system, "mttr_hours")))
     if system.HasField("availability"):
-        rows.append(("Availability", most + probability(system.availability, system.unavailability)))
-        rows.append(("Downtime", f"{least}{duration(system.downtime_hours_per_year)} a year"))
+        note = _approximation(system, "availability")
+        rows.append(("Availability", most + probability(system.availability, system.unavailability) + note))
+        rows.append(("Downtime", f"{least}{duration(system.downtime_hours_per_year)} a year{note}"))
     else:
         hint = " (give --mttr HOURS)" if system.kind == "board" and system.HasField("mtbf_hours") else ""
         rows.append(("Availability", _absent(system, "availability") + hint))
     if (first := value_of(system, "first_failure_hours")) and number(first) != number(system.mtbf_hours):
-        rows.append(("First failure", f"{most}{_hours(first)} from new"))
+        rows.append(
+            ("First failure", f"{most}{_hours(first)} from new" + _approximation(system, "first_failure_hours"))
+        )
     for mission in system.missions:
         rows += _mission(system, mission, most)
     if (longest := value_of(system, "longest_mission_hours")) is not None:
-        rows.append(("Longest mission", most + _hours(longest)))
+        rows.append(("Longest mission", most + _hours(longest) + _approximation(system, "longest_mission_hours")))
     settings = describe_conditions(boards)
     if system.members:
         settings.append("classic method" if evaluation.method == METHOD_CLASSIC else "exact method")

@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import product
 
 from relapi.v1.prediction_pb2 import SweepPoint, SweepRequest, SweepResponse
-from relapi.v1.rating_pb2 import Conditions
+from relapi.v1.rating_pb2 import Conditions, Phase
 from relparts.store import Store
 from relserver.errors import InputError, LimitError
 from relserver.servicers.resolving import Resolved, Resolver
@@ -57,7 +57,8 @@ def _fixed(used: Conditions, request: SweepRequest) -> Conditions:
     """What is the same at every point. The default ambient goes with the environment."""
     fixed = Conditions()
     fixed.CopyFrom(used)
-    for setting in (fixed, *fixed.phases):
+    settings: list[Conditions | Phase] = [fixed, *fixed.phases]
+    for setting in settings:
         if request.environments:
             setting.environment = ""
         if request.ambients_c or (request.environments and not request.conditions.HasField("ambient_c")):

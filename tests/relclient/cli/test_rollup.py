@@ -234,3 +234,11 @@ def test_the_main_job_leaves_the_heavy_libraries_alone(shared_db, client, exampl
     imported = {line.split("|")[-1].strip() for line in run.stderr.decode().splitlines()}
     assert "grpc" in imported
     assert not imported & {"scipy", "alembic", "jinja2", "xlsxwriter", "distributed"}
+
+
+def test_every_approximate_figure_is_marked_in_the_text(relclient, write):
+    system = write("s.toml", "[blocks]\ndiscs = { k = 3, of = { disc = 4 } }\ndisc = { mtbf = 1800, mttr = 4.5 }\n")
+    for method, is_marked in (("exact", False), ("classic", True)):
+        lines = relclient("rollup", system, "--method", method).out.splitlines()
+        for label in ("MTBF", "Failure rate", "MTTR", "Availability", "Downtime"):
+            assert ("[" in next(line for line in lines if line.startswith(f"  {label} "))) == is_marked
