@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from relparts.part import Pairs, PartText
-from relparts.recognition.kinds import kinds
+from relparts.recognition.kinds import NOT_ELECTRICAL, kinds
 from relparts.recognition.measures import measure
 from relparts.recognition.packages import find_package, packages
 from relparts.recognition.phrases import Phrase, phrase_table
@@ -243,23 +243,29 @@ def _read_cell(source: Source, text: str) -> Cell:
     return _cell(clues, mounting)
 
 
+def _unlisted_votes(prefix: str) -> Iterator[tuple[str, float]]:
+    """Votes and their factors from a prefix's first word, ending, words and letters: J_PWR, PWRLED, RLED, SU."""
+    table = votes_by_key("designators.csv")
+    word = next(iter(re.findall("[A-Z]+", prefix.upper())), "")
+    if word in table:
+        yield table[word], 0.75
+        return
+    ending = table.get(word[-3:], "")
+    if ending and kinds()[read_votes(ending)[0].kind].family != NOT_ELECTRICAL:  # RFID is no fiducial.
+        yield ending, 0.25 if word[:-3] in ("R", "C") else 0.75
+    else:
+        yield from ((phrase.votes, 0.4) for phrase in phrase_table("words.csv").find(prefix))
+    yield from ((table[key], 1.0) for key in (f"{word[:1]}*", f"?{word[1:]}") if key in table)
+
+
 @lru_cache(maxsize=1024)
 def _read_prefixes(prefixes: tuple[str, ...]) -> Cell:
-    """A prefix that is not listed counts a little for its first word, its ending or its words: J_PWR, PWRLED."""
     table = votes_by_key("designators.csv")
     clues: list[Clue] = []
     for prefix in prefixes:
-        text = f"designator {prefix[:20]}"
-        runs = re.findall("[A-Z]+", prefix[:MAX_CELL].upper())
-        if prefix in table:
-            clues += _cast(table[prefix], 1.0, DESIGNATOR, text)
-        elif prefix.startswith("U$"):
-            continue  # Eagle's name for a part of any kind that has no prefix.
-        elif known := next((key for run in runs[:1] for key in (run, run[-3:]) if key in table), None):
-            clues += _cast(table[known], 0.75, DESIGNATOR, text)
-        else:
-            for phrase in phrase_table("words.csv").find(prefix[:MAX_CELL]):
-                clues += _cast(phrase.votes, 0.4, DESIGNATOR, text)
+        key = "U$" if prefix.startswith("U$") else prefix  # Eagle's name for a part of any kind that has no prefix.
+        for votes, factor in [(table[key], 1.0)] if key in table else _unlisted_votes(prefix[:MAX_CELL]):
+            clues += _cast(votes, factor, DESIGNATOR, f"designator {prefix[:20]}")
     return _cell([clue._replace(trust=clue.trust / 2) for clue in clues])
 
 

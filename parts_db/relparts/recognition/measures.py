@@ -24,6 +24,11 @@ _WORD_BITS = (
 )
 _MEMORY_BITS = r"(?<![A-Za-z\d.])(\d{1,4}) ?([KkMG])(?: ?[xX×] ?(\d\d?)(?!\d)|-?(?i:(bit)|(byte))|(b)\b|(B)\b)"
 _CONTACT_FORM = r"(?<![A-Z])[SD34]P[SD]T(?![A-Z])"
+_CAPACITANCE_CODE = r"(1[0258]|2[027]|3[039]|47|56|68|82)([1-7])[JKMZ]?(?=$|[ /_,(])"
+_TECHNOLOGY = (
+    r"(?i)(?<![\w/-])(?<!to )([CHNP]-?MOS|BiCMOS|(?:low-power )?Schottky TTL)\b"
+    r"(?![- ]*(?:/|to\b|and\b|or\b|compat|level|input|output|driver|FET))"
+)
 
 _SCALES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3, "meg": 1e6}
 _UNITS = {
@@ -43,6 +48,7 @@ _SUFFIXES = {
 # A prefix without its unit: the kind of part decides what is measured.
 _SUFFIXES |= {prefix: ("small", _SCALES[prefix]) for prefix in "pnuµμ"}
 _SUFFIXES |= {"k": ("large", 1e3), "meg": ("large", 1e6)}
+_SUFFIXES |= {"mfd": ("capacitance", 1e-6), "ufd": ("capacitance", 1e-6)}
 _CASED_SUFFIXES = {
     "M": ("large", 1e6),
     "F": ("capacitance", 1.0),
@@ -82,13 +88,14 @@ def written(size: float, unit: str) -> str:
     return f"{size:.9g} {unit}"
 
 
-def _number(whole: str, decimals: str) -> float | None:
+def _number(whole: str, decimals: str, sort: str) -> float | None:
     if "/" in whole:
         above, below = whole.split("/")
         return int(above) / int(below) if int(below) else None
     head, comma, tail = whole.partition(",")
     if comma and len(tail) == 3 and head != "0":
-        return None  # 1,000 could be one or a thousand.
+        # 1,000 could be one or a thousand, but no capacitance is stated to four figures.
+        return float(head + tail) if sort == "capacitance" and tail.endswith("00") else None
     if decimals:
         return float(f"{whole}.{decimals}") if whole.isdigit() else None
     return float(whole.replace(",", "."))
@@ -117,7 +124,7 @@ def measure(text: str) -> Mapping[str, float]:
             decimals = ""  # In 10uF25 and 100n50 these digits are volts.
         letters += unit
         sort, scale = _CASED_SUFFIXES.get(letters) or _SUFFIXES.get(letters.lower(), ("", 0.0))
-        if not sort or (space and decimals) or (number := _number(whole, decimals)) is None:
+        if not sort or (space and decimals) or (number := _number(whole, decimals, sort)) is None:
             continue
         if sort in _RATINGS and condition:
             continue
@@ -146,6 +153,10 @@ def read(name: str, text: str) -> tuple[str, str] | None:
         for sort in sorts:
             if sort in found:
                 return name, written(found[sort], unit)
+    elif name == "capacitance_code" and (match := re.match(_CAPACITANCE_CODE, text)):
+        return "capacitance_uf", written(int(match[1]) * 10.0 ** (int(match[2]) - 12), "F")
+    elif name == "technology" and (match := re.search(_TECHNOLOGY, text)):
+        return name, match[1].upper().replace("-MOS", "MOS")
     elif name == "word_bits" and (match := re.search(_WORD_BITS, text)):
         return "bits", match[1]
     elif name == "memory_bits" and (match := re.search(_MEMORY_BITS, text)):

@@ -75,9 +75,20 @@ def test_a_battery_asks_for_a_figure():
     assert "FIT or MTBF" in recognise(PartText(description="Lithium battery")).assumptions[0]
 
 
-@pytest.mark.parametrize("value", ["1,000pF", "104", "104K"])
+@pytest.mark.parametrize("value", ["1,234pF", "470", "194", "470MF"])
 def test_a_doubtful_capacitance_is_not_read(value):
     assert "capacitance_uf" not in dict(recognise(PartText(("C",), value)).inputs)
+
+
+def test_an_electrolytic_has_no_picofarad_code():
+    assert "capacitance_uf" not in dict(recognise(PartText(("C",), "471", "CP_Radial_D8.0mm")).inputs)
+
+
+@pytest.mark.parametrize(
+    "description", ["USB to CMOS UART bridge IC, USB UART bridge", "Shift register, CMOS compatible"]
+)
+def test_a_signal_level_is_no_technology(description):
+    assert "technology" not in dict(recognise(PartText(("U",), description=description)).inputs)
 
 
 def test_two_voltages_give_no_rating():
