@@ -2,8 +2,9 @@
 
     python benchmarks/batch.py [--boms 10000] [--lines 100]
 
-Each figure is of the whole command, start-up included. It needs psutil, which the `cluster` extra brings, and about
-2 GB of temporary disk space at the default size. The exit code is 1 if a target is missed.
+Each figure is of the whole command, start-up included. The two take turns, and each counts with its quickest of three
+runs. It needs psutil, which the `cluster` extra brings, and about 2 GB of temporary disk space at the default size.
+The exit code is 1 if a target is missed.
 """
 
 import argparse
@@ -22,7 +23,8 @@ from boms import make_bom
 
 MIN_SPEED_UP = 1.6
 MAX_MEMORY_RATIO = 1.1
-_SAMPLE_PERIOD_S = 0.1
+_ROUNDS = 3
+_SAMPLE_PERIOD_S = 0.25
 
 
 class Run(NamedTuple):
@@ -66,9 +68,10 @@ def main() -> int:
             path.write_bytes(make_bom(size.lines, seed=n))
         run_batch(folder, "boms/0/board0.csv", 1)  # creates the database
         tenth = run_batch(folder, "boms/0", 2)
-        one = run_batch(folder, "boms", 1)
-        two = run_batch(folder, "boms", 2)
+        rounds = [[run_batch(folder, "boms", workers) for workers in (1, 2)] for _ in range(_ROUNDS)]
+        one, two = map(min, zip(*rounds, strict=True))
         rerun = run_batch(folder, "boms", 2, keep_results=True)
+    print("each round:", ", ".join(f"{a.seconds:.1f} / {b.seconds:.1f} s" for a, b in rounds))
     if not one.summary == two.summary == rerun.summary:
         sys.exit("the summaries differ")
 

@@ -15,6 +15,7 @@ from relclient._batch.job import Job, Outcome, Task
 from relclient._batch.sites import CopiedSite, Site
 from relclient._batch.worker import run_tasks
 from relclient._errors import Error, InputError, UnavailableError
+from relclient._process import tune_process
 
 _MAX_WINDOWS_WORKERS = 61
 _CONNECT_TIMEOUT_S = 5
@@ -75,6 +76,7 @@ class LocalPool:
 
 
 def _prepare_process() -> None:
+    tune_process()
     signal.signal(signal.SIGINT, _on_interrupt)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 

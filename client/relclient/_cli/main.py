@@ -12,13 +12,12 @@ import click
 
 from relclient._cli.output import echo, one_line
 from relclient._errors import Error, InputError
+from relclient._process import tune_process
 
 _COMMANDS = (
     "rollup", "series", "parallel", "kofn", "sweep", "diff", "batch", "parts",
     "optimize", "allocate", "spares", "field",
 )  # fmt: skip
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
-"""Imports and large BOMs make many objects and few cycles. At the default of 700, collecting takes much of the time."""
 _INTERRUPTED = 130
 ARGUMENTS = "relclient.arguments"
 """The key in the context's `meta` of the words as they were typed."""
@@ -89,9 +88,7 @@ def cli() -> None:
 
 
 def main() -> None:
-    # The matrices here are small, and a thread pool for them costs more to start than it saves.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    tune_process()
     try:
         cli()
     finally:
