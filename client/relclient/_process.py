@@ -3,7 +3,7 @@
 import gc
 import os
 
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
 """Imports and large BOMs make many objects and few cycles. At the default of 700, collecting takes much of the time."""
 
 

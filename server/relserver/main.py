@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _STOP_SIGNALS = ("SIGTERM", "SIGINT", "SIGBREAK")  # the last is Windows' Ctrl-Break
 _SIGNAL_PERIOD_S = 0.1
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000  # a large BOM makes many objects and no cycles
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000  # a large BOM makes many objects and no cycles
 
 _log = logging.getLogger("relserver")
 
