@@ -2,26 +2,32 @@
 
 import multiprocessing
 import os
+import pickle
+import secrets
+import shutil
 import signal
 import sys
+import tempfile
 import threading
 from collections.abc import Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, Protocol
 
 from relclient._batch.job import Job, Outcome, Task
 from relclient._batch.sites import CopiedSite, Site
 from relclient._batch.worker import run_tasks
 from relclient._errors import Error, InputError, UnavailableError
+from relclient._files import write_atomically
 from relclient._process import tune_process
 
 _MAX_WINDOWS_WORKERS = 61
 _CONNECT_TIMEOUT_S = 5
 _NO_WORKER_TIMEOUT_S = 60
 
-_interrupted, _working = threading.Event(), threading.Lock()  # of a local worker process
+_interrupted = threading.Event()  # of a local worker process
 
 
 class WorkerLostError(Exception):
@@ -45,16 +51,20 @@ def count_cores() -> int:
 
 
 class LocalPool:
-    """Processes on this machine. Each starts only when there is work for it."""
+    """Processes on this machine. Each starts only when there is work for it.
+
+    Outcomes come back in private temporary files: the executor waits for ever on a long message whose sender has died.
+    """
 
     def __init__(self, site: Site, job: Job, size: int) -> None:
         self.size = min(size, _MAX_WINDOWS_WORKERS) if sys.platform == "win32" else size
         self._site, self._job = site, job
+        self._spool = tempfile.TemporaryDirectory(prefix="relclient-", ignore_cleanup_errors=True)
         self._executor = self._start()
 
-    def submit(self, tasks: Sequence[Task]) -> Future[list[Outcome]]:
+    def submit(self, tasks: Sequence[Task]) -> Future[Path]:
         try:
-            return self._executor.submit(_run_unless_interrupted, self._site, self._job, tasks)
+            return self._executor.submit(_run_to_file, self._site, self._job, tasks, self._spool.name)
         except BrokenProcessPool:
             self._executor.shutdown()
             self._executor = self._start()
@@ -62,43 +72,50 @@ class LocalPool:
                 raise Error("the worker processes die as they start") from None
             return self.submit(tasks)
 
-    def collect(self, ticket: Future[list[Outcome]]) -> list[Outcome]:
+    def collect(self, ticket: Future[Path]) -> list[Outcome]:
         try:
-            return ticket.result()
+            path = ticket.result()
         except BrokenProcessPool:
             raise WorkerLostError from None
+        outcomes: list[Outcome] = pickle.loads(path.read_bytes())
+        path.unlink()
+        return outcomes
 
     def close(self) -> None:
-        self._executor.shutdown(cancel_futures=True)
+        with self._spool:
+            self._executor.shutdown(cancel_futures=True)
 
     def _start(self) -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(self.size, multiprocessing.get_context("spawn"), initializer=_prepare_process)
+        context = multiprocessing.get_context("spawn")
+        return ProcessPoolExecutor(self.size, context, initializer=_prepare_process, initargs=(self._spool.name,))
 
 
-def _prepare_process() -> None:
+def _prepare_process(spool: str) -> None:
     tune_process()
     signal.signal(signal.SIGINT, _on_interrupt)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    threading.Thread(target=_exit_with_parent, args=(spool,), daemon=True).start()
 
 
 def _on_interrupt(*_: object) -> None:
-    """Ctrl-C ends a process's tasks but not the process, which might be half way through sending a result."""
+    """Ctrl-C lets the tasks in hand finish, since a call broken off would hold up the exit. A second one does not."""
+    if _interrupted.is_set():
+        os._exit(1)
     _interrupted.set()
-    if _working.locked():
+
+
+def _run_to_file(site: Site, job: Job, tasks: Sequence[Task], spool: str) -> Path:
+    if _interrupted.is_set():
         raise KeyboardInterrupt
+    path = Path(spool, secrets.token_hex(8))
+    write_atomically(path, [pickle.dumps(run_tasks(site, job, tasks))])
+    return path
 
 
-def _run_unless_interrupted(site: Site, job: Job, tasks: Sequence[Task]) -> list[Outcome]:
-    with _working:
-        if _interrupted.is_set():
-            raise KeyboardInterrupt
-        return run_tasks(site, job, tasks)
-
-
-def _exit_with_parent() -> None:
+def _exit_with_parent(spool: str) -> None:
     """Or a killed batch would leave its workers waiting for ever."""
     if parent := multiprocessing.parent_process():
         parent.join()
+        shutil.rmtree(spool, ignore_errors=True)
         os._exit(1)
 
 
